@@ -1,0 +1,3 @@
+//! ABS models, their starvation and their balancing.
+
+pub mod rules;

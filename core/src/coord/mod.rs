@@ -1,0 +1,3 @@
+//! Coordination of autonomic managers by reaction rules.
+
+pub mod rules;

@@ -1,0 +1,3 @@
+//! The diagnostic codes of this language.
+
+crate::rules::declare_rules! {}

@@ -1,0 +1,3 @@
+//! Dynamic nets, their unfoldings and the diagnosis of alarms.
+
+pub mod rules;

@@ -1,0 +1,1 @@
+//! Labelled transition systems and their reductions.

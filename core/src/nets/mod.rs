@@ -1,0 +1,3 @@
+//! Open nets and their message profiles.
+
+pub mod rules;
