@@ -1,0 +1,103 @@
+//! Bytes to text and back, in the encodings that people save models in.
+
+use encoding_rs::WINDOWS_1252;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Encoding {
+    scheme: Scheme,
+    has_mark: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Scheme {
+    #[default]
+    Utf8,
+    Utf16Little,
+    Utf16Big,
+    /// Also stands for Latin-1, whose printable characters it shares.
+    Windows1252,
+}
+
+const BYTE_ORDER_MARK: char = '\u{feff}';
+
+/// The text, with no byte-order mark, or the reason that these bytes are not text.
+pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Encoding), String> {
+    let (scheme, mark_length) = match bytes {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+            return Err("it is UTF-32; save it as UTF-8".to_owned());
+        }
+        [0xef, 0xbb, 0xbf, ..] => (Scheme::Utf8, 3),
+        [0xff, 0xfe, ..] => (Scheme::Utf16Little, 2),
+        [0xfe, 0xff, ..] => (Scheme::Utf16Big, 2),
+        // Every model starts with an ASCII character, whose other half is zero in UTF-16.
+        [1..=0x7f, 0, ..] => (Scheme::Utf16Little, 0),
+        [0, 1..=0x7f, ..] => (Scheme::Utf16Big, 0),
+        _ if std::str::from_utf8(bytes).is_ok() => (Scheme::Utf8, 0),
+        _ => (Scheme::Windows1252, 0),
+    };
+    let decoder = match scheme {
+        Scheme::Utf8 => encoding_rs::UTF_8,
+        Scheme::Utf16Little => encoding_rs::UTF_16LE,
+        Scheme::Utf16Big => encoding_rs::UTF_16BE,
+        Scheme::Windows1252 => WINDOWS_1252,
+    };
+    let (text, is_damaged) = decoder.decode_without_bom_handling(&bytes[mark_length..]);
+    let first_bad = if is_damaged { text.find(char::REPLACEMENT_CHARACTER) } else { text.find('\0') };
+    if let Some(offset) = first_bad {
+        let line = crate::source_file::line_starts(&text[..offset]).len();
+        let fault =
+            if is_damaged { format!("is not valid {}", decoder.name()) } else { "has a NUL byte".to_owned() };
+        return Err(format!("line {line} {fault}, so this is not a text file or it is damaged"));
+    }
+    Ok((text.into_owned(), Encoding { scheme, has_mark: mark_length > 0 }))
+}
+
+impl Encoding {
+    /// Text that the old code page cannot hold is written as UTF-8, so that nothing is lost.
+    pub fn encode(self, text: &str) -> Vec<u8> {
+        let marked = if self.has_mark { format!("{BYTE_ORDER_MARK}{text}") } else { text.to_owned() };
+        match self.scheme {
+            Scheme::Utf8 => marked.into_bytes(),
+            Scheme::Utf16Little => marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            Scheme::Utf16Big => marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            Scheme::Windows1252 => match WINDOWS_1252.encode(text) {
+                (bytes, _, false) => bytes.into_owned(),
+                _ => marked.into_bytes(),
+            },
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_reads_and_writes_back_the_same_bytes() {
+        let saved: [&[u8]; 7] = [
+            b"a\xc3\xa9",
+            b"\xef\xbb\xbfa\xc3\xa9",
+            b"a\xe9",
+            b"\xff\xfea\0\xe9\0",
+            b"\xfe\xff\0a\0\xe9",
+            b"a\0\xe9\0",
+            b"\0a\0\xe9",
+        ];
+        for bytes in saved {
+            let (text, encoding) = decode(bytes).unwrap();
+            assert_eq!((text.as_str(), encoding.encode(&text).as_slice()), ("aé", bytes));
+        }
+    }
+
+    #[test]
+    fn text_outside_the_code_page_is_not_lost() {
+        let (_, encoding) = decode(b"\xe9").unwrap();
+        assert_eq!(encoding.encode("é→"), "é→".as_bytes());
+    }
+
+    #[test]
+    fn what_is_not_text_is_refused_with_its_line() {
+        assert!(decode(b"ab\ncd\0").unwrap_err().starts_with("line 2 has a NUL byte"));
+        assert!(decode(b"\xef\xbb\xbfa\r\rb\xff").unwrap_err().starts_with("line 3 is not valid UTF-8"));
+    }
+}

@@ -1,0 +1,54 @@
+//! Which language a file is in.
+
+use std::path::Path;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Language {
+    Owfn,
+    Pnml,
+    Abs,
+    Coord,
+    Aut,
+    Dnet,
+    Pep,
+}
+
+const EXTENSIONS: [(&str, Language); 7] = [
+    ("owfn", Language::Owfn),
+    ("pnml", Language::Pnml),
+    ("abs", Language::Abs),
+    ("coord", Language::Coord),
+    ("aut", Language::Aut),
+    ("dnet", Language::Dnet),
+    ("ll_net", Language::Pep),
+];
+
+impl Language {
+    pub fn of(path: &Path) -> Option<Language> {
+        Language::named(path.extension()?.to_str()?)
+    }
+
+    /// By its extension, in any case, which is also its name in editors.
+    pub fn named(name: &str) -> Option<Language> {
+        EXTENSIONS
+            .iter()
+            .find(|(extension, _)| extension.eq_ignore_ascii_case(name))
+            .map(|&(_, language)| language)
+    }
+
+    pub fn all() -> impl Iterator<Item = Language> {
+        EXTENSIONS.iter().map(|&(_, language)| language)
+    }
+
+    pub fn extension(self) -> &'static str {
+        EXTENSIONS[self as usize].0
+    }
+
+    /// "`.owfn` or `.pnml`", for messages.
+    pub(crate) fn list(languages: impl IntoIterator<Item = Language>) -> String {
+        servlens_core::wording::list(
+            languages.into_iter().map(|language| format!(".{}", language.extension())),
+            "or",
+        )
+    }
+}

@@ -1,0 +1,165 @@
+//! The files that analyses can see: texts held in memory, over a file system if there is one.
+
+use crate::decode::decode;
+use crate::source_file::SourceFile;
+use std::collections::BTreeMap;
+use std::io::{self, Read};
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+
+const MAX_FILE_MEGABYTES: usize = 1024;
+
+pub trait FileSystem: Send + Sync {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
+    fn list(&self, folder: &Path) -> io::Result<Vec<Entry>>;
+    fn is_folder(&self, path: &Path) -> bool;
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Entry {
+    pub path: PathBuf,
+    pub is_folder: bool,
+}
+
+pub struct Disk;
+
+impl FileSystem for Disk {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        // A model may name any path, and a pipe or a device would never end.
+        let metadata = std::fs::metadata(path)?;
+        if !metadata.is_file() {
+            return Err(io::Error::other("it is not an ordinary file"));
+        }
+        if metadata.len() > (MAX_FILE_MEGABYTES as u64) << 20 {
+            return Err(io::Error::other(format!("it is larger than the limit of {MAX_FILE_MEGABYTES} MB")));
+        }
+        let mut bytes = Vec::with_capacity(metadata.len() as usize);
+        std::fs::File::open(path)?.take(metadata.len()).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    /// Links to folders are left out, so that a walk cannot loop.
+    fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
+        let mut entries = Vec::new();
+        for entry in std::fs::read_dir(Path::new(".").join(folder))? {
+            let entry = entry?;
+            let (path, kind) = (folder.join(entry.file_name()), entry.file_type()?);
+            if !(kind.is_symlink() && path.is_dir()) {
+                entries.push(Entry { path, is_folder: kind.is_dir() });
+            }
+        }
+        Ok(entries)
+    }
+
+    fn is_folder(&self, path: &Path) -> bool {
+        path.is_dir()
+    }
+}
+
+/// A clone is a cheap snapshot, which later edits do not change.
+#[derive(Clone, Default)]
+pub struct Workspace {
+    file_system: Option<Arc<dyn FileSystem>>,
+    texts: BTreeMap<PathBuf, Arc<SourceFile>>,
+}
+
+impl Workspace {
+    pub fn on(file_system: impl FileSystem + 'static) -> Self {
+        Workspace { file_system: Some(Arc::new(file_system)), texts: BTreeMap::new() }
+    }
+
+    /// A workspace of these texts alone.
+    pub fn of<P: Into<PathBuf>, T: Into<String>>(files: impl IntoIterator<Item = (P, T)>) -> Self {
+        let mut workspace = Workspace::default();
+        for (path, text) in files {
+            workspace.set(SourceFile::new(path, text));
+        }
+        workspace
+    }
+
+    /// Holds a text in memory, where it hides the file of the same path.
+    pub fn set(&mut self, file: SourceFile) -> Arc<SourceFile> {
+        let file = Arc::new(file);
+        self.texts.insert(normalize(&file.path), file.clone());
+        file
+    }
+
+    pub fn unset(&mut self, path: &Path) {
+        self.texts.remove(&normalize(path));
+    }
+
+    pub fn read(&self, path: &Path) -> io::Result<Arc<SourceFile>> {
+        if let Some(file) = self.texts.get(&normalize(path)) {
+            return Ok(file.clone());
+        }
+        let bytes = self.file_system.as_ref().ok_or(io::ErrorKind::NotFound)?.read(path)?;
+        let (text, encoding) = decode(&bytes).map_err(io::Error::other)?;
+        let mut file = SourceFile::new(path, text);
+        file.encoding = encoding;
+        Ok(Arc::new(file))
+    }
+
+    pub fn is_folder(&self, path: &Path) -> bool {
+        self.held_entries(path).next().is_some()
+            || self.file_system.as_ref().is_some_and(|files| files.is_folder(path))
+    }
+
+    /// The entries of one folder, in order of their names.
+    pub fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
+        let mut entries: Vec<Entry> = self.held_entries(folder).collect();
+        match self.file_system.as_ref().map(|files| files.list(folder)) {
+            Some(Ok(stored)) => entries.extend(stored),
+            Some(Err(error)) if entries.is_empty() => return Err(error),
+            _ => {}
+        }
+        entries.sort();
+        entries.dedup();
+        Ok(entries)
+    }
+
+    /// The wanted files below a folder, in order. Hidden entries and build output are passed over.
+    pub fn walk(&self, folder: &Path, wanted: &dyn Fn(&Path) -> bool) -> io::Result<Vec<PathBuf>> {
+        let mut paths = Vec::new();
+        for entry in self.list(folder)? {
+            let name = entry.path.file_name().unwrap_or_default().to_string_lossy();
+            if name.starts_with('.') || (entry.is_folder && matches!(&*name, "node_modules" | "target")) {
+                continue;
+            } else if entry.is_folder {
+                paths.extend(self.walk(&entry.path, wanted)?);
+            } else if wanted(&entry.path) {
+                paths.push(entry.path);
+            }
+        }
+        Ok(paths)
+    }
+
+    fn held_entries<'a>(&'a self, folder: &'a Path) -> impl Iterator<Item = Entry> + 'a {
+        let prefix = normalize(folder);
+        self.texts.keys().filter_map(move |path| {
+            let mut below = path.strip_prefix(&prefix).ok()?.components();
+            Some(Entry { path: folder.join(below.next()?), is_folder: below.next().is_some() })
+        })
+    }
+}
+
+/// Removes `.` and `..` by the text of the path alone, so that one file has one key.
+pub(crate) fn normalize(path: &Path) -> PathBuf {
+    let mut normal = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir if normal.file_name().is_some() => drop(normal.pop()),
+            other => normal.push(other),
+        }
+    }
+    normal
+}
+
+/// The cause of a failed read, without the system's error number.
+pub(crate) fn cause(error: &io::Error) -> String {
+    match error.kind() {
+        io::ErrorKind::NotFound => "there is no such file".to_owned(),
+        io::ErrorKind::PermissionDenied => "permission is denied".to_owned(),
+        _ => error.to_string(),
+    }
+}

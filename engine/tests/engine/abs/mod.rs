@@ -1,0 +1,1 @@
+//! `abs` models, through the engine.

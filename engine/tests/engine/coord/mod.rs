@@ -1,0 +1,1 @@
+//! `coord` models, through the engine.

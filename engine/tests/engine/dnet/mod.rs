@@ -1,0 +1,1 @@
+//! `dnet` models, through the engine.

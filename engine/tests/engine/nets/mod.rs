@@ -1,0 +1,1 @@
+//! `nets` models, through the engine.

@@ -1,0 +1,5 @@
+//! Benchmarks of `coord` models.
+
+pub(super) fn run(_bench: &super::Bench) -> anyhow::Result<()> {
+    anyhow::bail!("this suite has no measurements")
+}
