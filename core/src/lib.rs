@@ -19,6 +19,7 @@ pub mod num;
 
 pub mod budget;
 pub mod diagnostic;
+pub mod dot;
 pub mod findings;
 pub mod hash;
 pub mod random;
