@@ -42,10 +42,18 @@ pub struct Symbol {
     pub detail: String,
 }
 
+#[derive(Clone, Debug)]
+pub struct Compound {
+    pub name: String,
+    pub detail: String,
+}
+
 #[derive(Debug, Default)]
 pub struct Symbols {
     pub declared: Vec<Symbol>,
     pub uses: Vec<(Span, SymbolId)>,
+    /// Names that are put together from several declarations, such as a rule's `app_failure_tc`.
+    pub compounds: Vec<Compound>,
 }
 
 impl Symbols {
