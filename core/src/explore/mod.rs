@@ -6,6 +6,7 @@
 
 mod components;
 mod edges;
+mod parallel;
 mod search;
 mod store;
 #[cfg(test)]
@@ -13,6 +14,7 @@ mod tests;
 
 pub use components::Components;
 pub use edges::{Edge, Edges, Step};
+pub use parallel::SharedSystem;
 pub use search::{Graph, Keep, Visit, explore, explore_with};
 pub use store::Store;
 

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use super::store::hash;
 use super::{Edge, Edges, Ending, StateId, Step, Store, Successors, TransitionSystem};
 use crate::budget::{Budget, Limit};
 
@@ -26,13 +27,14 @@ pub struct Visit<'a> {
 /// What a search found. Only if it [is complete](Graph::is_complete) does an absence prove anything.
 #[derive(Debug)]
 pub struct Graph {
-    states: Store,
+    keep: Keep,
+    pub(super) states: Store,
     /// For each state but the first: the label that led to it, and the state that it came from.
     found_by: Vec<(u32, StateId)>,
     edges: Edges,
     n_expanded: usize,
     n_transitions: u64,
-    ending: Ending,
+    pub(super) ending: Ending,
 }
 
 /// Searches until every state is expanded or a limit is met.
@@ -47,27 +49,30 @@ pub fn explore_with<S: TransitionSystem>(
     budget: &mut Budget<'_>,
     visit: impl FnMut(&mut S, Visit<'_>) -> ControlFlow<()>,
 ) -> Graph {
-    let mut graph = Graph {
-        states: Store::new(system.width()),
-        found_by: Vec::new(),
-        edges: Edges::default(),
-        n_expanded: 0,
-        n_transitions: 0,
-        ending: Ending::Finished,
-    };
-    graph.ending = graph.search(system, keep, budget, visit).unwrap_or_else(Ending::Stopped);
+    let mut graph = Graph::empty(system.width(), keep);
+    graph.ending = graph.search(system, budget, visit).unwrap_or_else(Ending::Stopped);
     graph
 }
 
 impl Graph {
+    pub(super) fn empty(width: Option<usize>, keep: Keep) -> Graph {
+        Graph {
+            keep,
+            states: Store::new(width),
+            found_by: Vec::new(),
+            edges: Edges::default(),
+            n_expanded: 0,
+            n_transitions: 0,
+            ending: Ending::Satisfied,
+        }
+    }
+
     fn search<S: TransitionSystem>(
         &mut self,
         system: &mut S,
-        keep: Keep,
         budget: &mut Budget<'_>,
         mut visit: impl FnMut(&mut S, Visit<'_>) -> ControlFlow<()>,
     ) -> Result<Ending, Limit> {
-        const PROGRESS_INTERVAL: usize = 1024;
         self.states.insert(&system.initial(budget)?)?;
         let (mut successors, mut edges) = (Successors::default(), Vec::new());
         while self.n_expanded < self.states.len() {
@@ -80,26 +85,41 @@ impl Graph {
 
             edges.clear();
             for (label, state) in successors.iter() {
-                let (target, is_new) = self.states.insert(state)?;
-                if is_new {
-                    self.found_by.push((label, id));
-                }
-                edges.push(Edge { label, target });
+                edges.push(Edge { label, target: self.reach(label, state, hash(state))? });
             }
-            if keep == Keep::StatesAndEdges {
-                self.edges.push(&edges)?;
-            }
-            self.n_expanded += 1;
-            self.n_transitions += edges.len() as u64;
-            if self.n_expanded.is_multiple_of(PROGRESS_INTERVAL) {
-                budget.host().progress(self.states.len() as u64, "states");
-            }
-            let seen = Visit { id, state: self.states.get(id), edges: &edges, states: &self.states };
-            if visit(system, seen).is_break() {
+            if visit(system, self.finish_state(&edges, budget)?).is_break() {
                 return Ok(Ending::Satisfied);
             }
         }
         Ok(Ending::Finished)
+    }
+
+    /// Numbers a successor of the state that is being expanded.
+    pub(super) fn reach(&mut self, label: u32, state: &[u8], hash: u32) -> Result<StateId, Limit> {
+        let (target, is_new) = self.states.insert_hashed(state, hash)?;
+        if is_new {
+            self.found_by.push((label, self.n_expanded as StateId));
+        }
+        Ok(target)
+    }
+
+    /// Counts the next state as expanded.
+    pub(super) fn finish_state<'a>(
+        &'a mut self,
+        edges: &'a [Edge],
+        budget: &Budget<'_>,
+    ) -> Result<Visit<'a>, Limit> {
+        const PROGRESS_INTERVAL: usize = 1024;
+        let id = self.n_expanded as StateId;
+        if self.keep == Keep::StatesAndEdges {
+            self.edges.push(edges)?;
+        }
+        self.n_expanded += 1;
+        self.n_transitions += edges.len() as u64;
+        if self.n_expanded.is_multiple_of(PROGRESS_INTERVAL) {
+            budget.host().progress(self.states.len() as u64, "states");
+        }
+        Ok(Visit { id, state: self.states.get(id), edges, states: &self.states })
     }
 
     pub fn ending(&self) -> Ending {
@@ -163,7 +183,7 @@ impl Graph {
         self.held_bytes_with(0)
     }
 
-    fn held_bytes_with(&self, n_more: usize) -> usize {
+    pub(super) fn held_bytes_with(&self, n_more: usize) -> usize {
         let paths = size_of_val(&self.found_by[..]);
         self.states.held_bytes(n_more).saturating_add(paths).saturating_add(self.edges.held_bytes())
     }

@@ -43,12 +43,20 @@ impl Store {
     }
 
     pub fn find(&self, state: &[u8]) -> Option<StateId> {
-        self.probe(state, hash(state)).ok()
+        self.find_hashed(state, hash(state))
+    }
+
+    #[inline]
+    pub(super) fn find_hashed(&self, state: &[u8], hash: u32) -> Option<StateId> {
+        self.probe(state, hash).ok()
     }
 
     /// The string's number, and whether it is new.
     pub fn insert(&mut self, state: &[u8]) -> Result<(StateId, bool), Limit> {
-        let hash = hash(state);
+        self.insert_hashed(state, hash(state))
+    }
+
+    pub(super) fn insert_hashed(&mut self, state: &[u8], hash: u32) -> Result<(StateId, bool), Limit> {
         let free = match self.probe(state, hash) {
             Ok(id) => return Ok((id, false)),
             Err(free) => free,
@@ -74,6 +82,7 @@ impl Store {
     }
 
     /// The string's number, or the free slot where it belongs.
+    #[inline]
     fn probe(&self, state: &[u8], hash: u32) -> Result<StateId, usize> {
         let mask = self.slots.len() - 1;
         let mut index = hash as usize & mask;
@@ -103,7 +112,8 @@ impl Store {
     }
 }
 
-fn hash(state: &[u8]) -> u32 {
+#[inline]
+pub(super) fn hash(state: &[u8]) -> u32 {
     let mut hasher = WordHasher::default();
     hasher.write(state);
     hasher.write_usize(state.len());

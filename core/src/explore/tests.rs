@@ -156,3 +156,60 @@ fn a_visitor_can_end_the_search() {
     });
     assert_eq!((graph.ending(), graph.n_expanded(), graph.edges().n_edges()), (Ending::Satisfied, 8, 0));
 }
+
+/// A counter that steps in three ways, so that many states are pending at once.
+struct Scatter(u32);
+
+impl SharedSystem for Scatter {
+    type Scratch = ();
+
+    fn width(&self) -> usize {
+        4
+    }
+
+    fn initial(&self) -> Vec<u8> {
+        vec![0; 4]
+    }
+
+    fn successors(&self, state: &[u8], (): &mut (), out: &mut Successors) -> u64 {
+        let number = u32::from_le_bytes(state.try_into().unwrap());
+        (1..4).for_each(|factor| out.push(factor, &((number * factor + 1) % self.0).to_le_bytes()));
+        1
+    }
+}
+
+/// Claims several threads, and runs the tasks backwards.
+struct Backwards;
+
+impl crate::Host for Backwards {
+    fn n_threads(&self) -> usize {
+        5
+    }
+
+    fn in_parallel(&self, n_tasks: usize, task: &(dyn Fn(usize) + Sync)) {
+        (0..n_tasks).rev().for_each(task);
+    }
+}
+
+#[test]
+fn the_parallel_search_depends_neither_on_threads_nor_on_pauses() {
+    let system = Scatter(50_021);
+    for work in [u64::MAX, 40_000] {
+        let mut alone = Graph::start(&system, Keep::StatesAndEdges);
+        alone.grow(&system, &mut Budget::of(work), |_| ControlFlow::Continue(()));
+        assert_eq!(alone.is_complete(), work == u64::MAX);
+        assert!(!alone.is_complete() || alone.n_states() == 50_021);
+
+        let mut paused = Graph::start(&system, Keep::StatesAndEdges);
+        let budget = &mut Budget::new(work, usize::MAX, &Backwards);
+        let pause = |visit: Visit<'_>| {
+            if visit.id % 9001 == 5 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        while paused.grow(&system, budget, pause) == Ending::Satisfied {}
+        assert_eq!((paused.ending(), paused.edges()), (alone.ending(), alone.edges()));
+        let last = paused.n_states() as StateId - 1;
+        let reached =
+            paused.path_to(last).iter().fold(0, |number, step| (number * step.label + 1) % system.0);
+        assert_eq!(paused.state(last), reached.to_le_bytes());
+    }
+}
