@@ -45,6 +45,12 @@ enum Command {
     Export(export::Arguments),
     /// Explain a diagnostic code, or list them all
     Explain(explain::Arguments),
+    /// Serve the language server protocol on standard input and output
+    Lsp {
+        /// Changes nothing; some editors always pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
 }
 
 fn main() -> Status {
@@ -58,5 +64,6 @@ fn main() -> Status {
         Command::Dnet(command) => dnet::run(&mut context, command),
         Command::Export(arguments) => export::run(&context, arguments),
         Command::Explain(arguments) => explain::run(&context, arguments),
+        Command::Lsp { stdio: _ } => std::process::exit(servlens_lsp::serve_stdio().into()),
     }
 }

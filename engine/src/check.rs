@@ -5,14 +5,16 @@ use crate::report::{Failure, Outcome, Report};
 use crate::session::{File, Request, Session};
 use crate::workspace::normalize;
 use crate::{abs, coord, dnet, nets};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use servlens_core::{Depth, Findings};
 use std::collections::HashSet;
 use std::path::PathBuf;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 pub struct CheckOptions {
     /// Stop after syntax, names and types.
+    #[serde(rename = "static")]
     pub only_static: bool,
     /// Take all the ABS files as one model.
     pub together: bool,

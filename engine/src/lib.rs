@@ -8,6 +8,9 @@ pub mod coord;
 pub mod dnet;
 pub mod nets;
 
+pub mod editor;
+
+mod call;
 mod check;
 mod decode;
 mod export;
@@ -18,6 +21,7 @@ mod settings;
 mod source_file;
 mod workspace;
 
+pub use call::{Call, call};
 pub use check::{CheckOptions, Checked, check};
 pub use decode::Encoding;
 pub use export::{ExportFormat, Exported, OutputFile, export};
@@ -26,4 +30,4 @@ pub use report::{Failure, Outcome, Report};
 pub use session::Request;
 pub use settings::{Options, SETTINGS_FILE};
 pub use source_file::{ColumnUnit, Position, SourceFile};
-pub use workspace::{Disk, Entry, FileSystem, Workspace};
+pub use workspace::{Disk, Entry, FileSystem, Workspace, normalize};

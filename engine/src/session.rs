@@ -8,7 +8,7 @@ use crate::workspace::{Workspace, cause, normalize};
 use servlens_core::rules::UNREADABLE_IMPORT;
 use servlens_core::{Budget, Diagnostic, FileId, Host, Source, Span};
 use std::ops::Deref;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 /// What every call into the engine is given.
@@ -45,8 +45,6 @@ pub(crate) struct Session<'a> {
     pub(crate) settings: Settings,
     pub(crate) budget: Budget<'a>,
     pub(crate) files: Vec<Arc<SourceFile>>,
-    /// Every path that was asked for, found or not. A change to one makes the result stale.
-    pub(crate) asked_for: Vec<PathBuf>,
 }
 
 impl<'a> Session<'a> {
@@ -54,13 +52,7 @@ impl<'a> Session<'a> {
     pub(crate) fn new(request: Request<'a>, model: &Path) -> Result<Self, Failure> {
         let settings = Settings::for_model(request.workspace, model, request.options)?;
         let budget = Budget::new(settings.work(), settings.memory_bytes(), request.host);
-        Ok(Session {
-            workspace: request.workspace,
-            settings,
-            budget,
-            files: Vec::new(),
-            asked_for: Vec::new(),
-        })
+        Ok(Session { workspace: request.workspace, settings, budget, files: Vec::new() })
     }
 
     /// Opens a file that the user named.
@@ -100,7 +92,6 @@ impl<'a> Session<'a> {
         if let Some(index) = self.files.iter().position(|file| normalize(&file.path) == key) {
             return Ok(File { id: FileId(index as u32), contents: self.files[index].clone() });
         }
-        self.asked_for.push(key);
         Ok(self.adopt(self.workspace.read(path)?))
     }
 

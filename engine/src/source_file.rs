@@ -2,17 +2,20 @@
 
 use crate::decode::Encoding;
 use crate::language::Language;
+use serde::{Deserialize, Serialize};
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct SourceFile {
     /// As the user wrote it, so that messages repeat it.
     pub path: PathBuf,
     pub text: String,
     pub language: Option<Language>,
+    #[serde(skip)]
     pub encoding: Encoding,
+    #[serde(skip)]
     line_starts: OnceLock<Vec<u32>>,
 }
 
@@ -23,9 +26,10 @@ pub struct Position {
     pub column: u32,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum ColumnUnit {
     Utf8,
+    #[default]
     Utf16,
     Character,
 }
@@ -60,6 +64,26 @@ impl SourceFile {
             encoding: Encoding::default(),
             line_starts: OnceLock::new(),
         }
+    }
+
+    /// The error is the reason that these bytes are not text.
+    pub fn decode(path: &Path, bytes: &[u8]) -> Result<Self, String> {
+        let (text, encoding) = crate::decode::decode(bytes)?;
+        Ok(SourceFile { encoding, ..SourceFile::new(path, text) })
+    }
+
+    /// The same file with another text.
+    pub fn with_text(&self, text: String) -> Self {
+        SourceFile { language: self.language, encoding: self.encoding, ..SourceFile::new(&self.path, text) }
+    }
+
+    /// Whether it is a library that Servlens carries, and so not in any folder.
+    pub fn is_built_in(&self) -> bool {
+        self.path.starts_with("<builtin>")
+    }
+
+    pub fn n_lines(&self) -> u32 {
+        self.line_starts().len() as u32
     }
 
     fn line_starts(&self) -> &[u32] {

@@ -1,11 +1,10 @@
 //! The files that analyses can see: texts held in memory, over a file system if there is one.
 
-use crate::decode::decode;
 use crate::source_file::SourceFile;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 const MAX_FILE_MEGABYTES: usize = 1024;
 
@@ -61,11 +60,12 @@ impl FileSystem for Disk {
 pub struct Workspace {
     file_system: Option<Arc<dyn FileSystem>>,
     texts: BTreeMap<PathBuf, Arc<SourceFile>>,
+    consulted: Option<Arc<Mutex<BTreeSet<PathBuf>>>>,
 }
 
 impl Workspace {
     pub fn on(file_system: impl FileSystem + 'static) -> Self {
-        Workspace { file_system: Some(Arc::new(file_system)), texts: BTreeMap::new() }
+        Workspace { file_system: Some(Arc::new(file_system)), ..Workspace::default() }
     }
 
     /// A workspace of these texts alone.
@@ -78,34 +78,43 @@ impl Workspace {
     }
 
     /// Holds a text in memory, where it hides the file of the same path.
-    pub fn set(&mut self, file: SourceFile) -> Arc<SourceFile> {
-        let file = Arc::new(file);
-        self.texts.insert(normalize(&file.path), file.clone());
-        file
+    pub fn set(&mut self, file: impl Into<Arc<SourceFile>>) {
+        let file = file.into();
+        self.texts.insert(normalize(&file.path), file);
     }
 
-    pub fn unset(&mut self, path: &Path) {
-        self.texts.remove(&normalize(path));
+    /// Runs `work`, and gives every file and folder that it asked for, found or not. A change to one
+    /// of them makes the result stale.
+    pub fn recording<T>(&self, work: impl FnOnce(&Workspace) -> T) -> (T, BTreeSet<PathBuf>) {
+        let consulted = Arc::<Mutex<BTreeSet<PathBuf>>>::default();
+        let result = work(&Workspace { consulted: Some(consulted.clone()), ..self.clone() });
+        (result, std::mem::take(&mut consulted.lock().unwrap_or_else(PoisonError::into_inner)))
+    }
+
+    fn record(&self, path: &Path) {
+        if let Some(consulted) = &self.consulted {
+            consulted.lock().unwrap_or_else(PoisonError::into_inner).insert(normalize(path));
+        }
     }
 
     pub fn read(&self, path: &Path) -> io::Result<Arc<SourceFile>> {
+        self.record(path);
         if let Some(file) = self.texts.get(&normalize(path)) {
             return Ok(file.clone());
         }
         let bytes = self.file_system.as_ref().ok_or(io::ErrorKind::NotFound)?.read(path)?;
-        let (text, encoding) = decode(&bytes).map_err(io::Error::other)?;
-        let mut file = SourceFile::new(path, text);
-        file.encoding = encoding;
-        Ok(Arc::new(file))
+        SourceFile::decode(path, &bytes).map(Arc::new).map_err(io::Error::other)
     }
 
     pub fn is_folder(&self, path: &Path) -> bool {
+        self.record(path);
         self.held_entries(path).next().is_some()
             || self.file_system.as_ref().is_some_and(|files| files.is_folder(path))
     }
 
     /// The entries of one folder, in order of their names.
     pub fn list(&self, folder: &Path) -> io::Result<Vec<Entry>> {
+        self.record(folder);
         let mut entries: Vec<Entry> = self.held_entries(folder).collect();
         match self.file_system.as_ref().map(|files| files.list(folder)) {
             Some(Ok(stored)) => entries.extend(stored),
@@ -143,7 +152,7 @@ impl Workspace {
 }
 
 /// Removes `.` and `..` by the text of the path alone, so that one file has one key.
-pub(crate) fn normalize(path: &Path) -> PathBuf {
+pub fn normalize(path: &Path) -> PathBuf {
     let mut normal = PathBuf::new();
     for component in path.components() {
         match component {

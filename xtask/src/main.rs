@@ -1,14 +1,30 @@
 //! The project's chores, behind `cargo xtask`. Each installs what it needs.
 
 mod bench;
+mod codegen;
+mod grammar;
+mod nvim;
 mod shell;
+mod test;
 mod tools;
+mod wasm;
+mod web;
 
 use clap::Parser;
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    /// Run every linter and test
+    Test(test::Arguments),
+    /// Build the WebAssembly module
+    Wasm,
+    /// Build the npm package, the playground and the VS Code extension into `dist/`
+    Dist,
+    /// Build the playground and serve it on this machine
+    Playground,
+    /// Write the generated files: the list of diagnostics and the tree-sitter parsers
+    Codegen,
     /// Measure speed and memory, beside peers
     Bench(bench::Arguments),
 }
@@ -16,6 +32,11 @@ enum Task {
 fn main() -> anyhow::Result<()> {
     std::env::set_current_dir(shell::repository())?;
     match Task::parse() {
+        Task::Test(arguments) => test::run(&arguments),
+        Task::Wasm => wasm::build(),
+        Task::Dist => web::dist(),
+        Task::Playground => web::serve_playground(),
+        Task::Codegen => codegen::diagnostics_page(false).and_then(|()| grammar::generate(false)),
         Task::Bench(arguments) => bench::run(&arguments),
     }
 }

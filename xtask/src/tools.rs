@@ -27,12 +27,16 @@ pub(crate) fn debian_packages(packages: &[&str]) -> Result<()> {
         );
         return Ok(());
     }
-    as_root(&["apt-get", "update", "--quiet=2"]).run()?;
+    update_debian_lists()?;
     let install = ["env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "install", "--quiet=2", "--yes"];
     as_root(&install).args(["--no-install-recommends", "-o", "DPkg::Lock::Timeout=300"]).args(missing).run()
 }
 
-pub(crate) fn as_root(words: &[&str]) -> Command {
+pub(crate) fn update_debian_lists() -> Result<()> {
+    as_root(&["apt-get", "update", "--quiet=2"]).run()
+}
+
+fn as_root(words: &[&str]) -> Command {
     let is_root = command("id", &["-u"]).read().is_ok_and(|id| id.trim() == "0");
     if is_root { command(words[0], &words[1..]) } else { command("sudo", words) }
 }
@@ -54,4 +58,17 @@ pub(crate) fn python_environment(requirement: &str) -> Result<PathBuf> {
     }
     ensure!(programs.is_dir(), "{} is damaged; remove it", environment.display());
     Ok(programs)
+}
+
+/// Installs the packages of `package-lock.json`, unless they are there already.
+pub(crate) fn npm_packages() -> Result<()> {
+    if !command("npm", &["--version"]).succeeds() {
+        debian_packages(&["nodejs", "npm"])?;
+    }
+    let (lock, installed) = (std::fs::read("package-lock.json")?, "node_modules/.installed-lock");
+    if std::fs::read(installed).ok().as_ref() != Some(&lock) {
+        command("npm", &["ci", "--ignore-scripts"]).run()?;
+        std::fs::write(installed, lock)?;
+    }
+    Ok(())
 }

@@ -4,4 +4,7 @@ mod abs;
 mod coord;
 mod dnet;
 mod nets;
+
+mod check;
+mod lsp;
 mod project;

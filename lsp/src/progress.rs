@@ -1,0 +1,97 @@
+//! Progress reports for long work, and the user's button to stop it.
+
+use crate::runtime::Monitor;
+use crate::server::Server;
+use futures::FutureExt;
+use futures::channel::oneshot;
+use serde_json::json;
+use std::collections::HashMap;
+use std::time::Duration;
+use tower_lsp::lsp_types::notification::Progress;
+use tower_lsp::lsp_types::request::WorkDoneProgressCreate;
+use tower_lsp::lsp_types::{self as lsp, ProgressToken};
+
+/// Also the time that work may take before it is reported at all.
+const REPORT_INTERVAL: Duration = Duration::from_millis(200);
+
+#[derive(Default)]
+pub(crate) struct Reports {
+    n_started: i32,
+    stop_buttons: HashMap<ProgressToken, oneshot::Sender<()>>,
+}
+
+/// Ends the report however the work ends.
+struct Report<'a> {
+    server: &'a Server,
+    token: ProgressToken,
+    has_begun: bool,
+}
+
+impl Report<'_> {
+    fn send(&self, value: serde_json::Value) {
+        let value = lsp::ProgressParamsValue::WorkDone(
+            serde_json::from_value(value).expect("it is a progress report"),
+        );
+        let (client, params) =
+            (self.server.client.clone(), lsp::ProgressParams { token: self.token.clone(), value });
+        self.server.spawn(async move { client.send_notification::<Progress>(params).await });
+    }
+}
+
+impl Drop for Report<'_> {
+    fn drop(&mut self) {
+        self.server.reports().stop_buttons.remove(&self.token);
+        if self.has_begun {
+            self.send(json!({ "kind": "end" }));
+        }
+    }
+}
+
+impl Server {
+    /// `None` if the user stops the work.
+    pub(crate) async fn with_progress<T>(
+        &self,
+        title: &str,
+        monitor: &Monitor,
+        work: impl Future<Output = T>,
+    ) -> Option<T> {
+        if !self.abilities().shows_progress {
+            return Some(work.await);
+        }
+        futures::select_biased! {
+            result = work.fuse() => Some(result),
+            () = self.report_until_stopped(title, monitor).fuse() => None,
+        }
+    }
+
+    async fn report_until_stopped(&self, title: &str, monitor: &Monitor) {
+        self.runtime.sleep(REPORT_INTERVAL).await;
+        let (stop_button, mut stopped) = oneshot::channel();
+        let token = {
+            let mut reports = self.reports();
+            reports.n_started = reports.n_started.wrapping_add(1);
+            let token = ProgressToken::Number(reports.n_started);
+            reports.stop_buttons.insert(token.clone(), stop_button);
+            token
+        };
+        let mut report = Report { server: self, token: token.clone(), has_begun: false };
+        if self.ask::<WorkDoneProgressCreate>(lsp::WorkDoneProgressCreateParams { token }).await.is_none() {
+            return std::future::pending().await;
+        }
+        report.has_begun = true;
+        report.send(json!({ "kind": "begin", "title": title, "cancellable": true }));
+        loop {
+            report.send(
+                json!({ "kind": "report", "message": monitor.describe_progress(), "cancellable": true }),
+            );
+            futures::select_biased! {
+                _ = stopped => return,
+                () = self.runtime.sleep(REPORT_INTERVAL).fuse() => {}
+            }
+        }
+    }
+
+    pub(crate) async fn cancel_progress(&self, params: lsp::WorkDoneProgressCancelParams) {
+        self.reports().stop_buttons.remove(&params.token);
+    }
+}

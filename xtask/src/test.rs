@@ -1,0 +1,75 @@
+//! `cargo xtask test`: every linter and test, with the tools that they need.
+
+use crate::shell::{Run, command, target_folder};
+use crate::{codegen, grammar, nvim, tools, web};
+use anyhow::Result;
+use clap::ValueEnum;
+use std::time::Instant;
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// What to test [default: all]
+    parts: Vec<Part>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+enum Part {
+    /// rustfmt, clippy, and the generated list of diagnostics
+    Lint,
+    /// The tests of every crate
+    Rust,
+    /// ESLint, the type checker, the npm package, the playground and the VS Code extension
+    Web,
+    /// The tree-sitter grammars
+    Grammar,
+    /// luacheck, and the plugin in a real Neovim
+    Nvim,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<()> {
+    let wanted = Part::value_variants()
+        .iter()
+        .filter(|part| arguments.parts.is_empty() || arguments.parts.contains(part));
+    for part in wanted {
+        let start = Instant::now();
+        match part {
+            Part::Lint => lint()?,
+            Part::Rust => rust()?,
+            Part::Web => web::test(&debug_binary()?)?,
+            Part::Grammar => grammar::generate(true).and_then(|()| grammar::test())?,
+            Part::Nvim => nvim::test(&debug_binary()?)?,
+        }
+        eprintln!("{part:?} passed in {} s", start.elapsed().as_secs());
+    }
+    Ok(())
+}
+
+fn lint() -> Result<()> {
+    let has = |tool| command("cargo", &[tool, "--version"]).succeeds();
+    if !has("fmt") || !has("clippy") {
+        command("rustup", &["component", "add", "rustfmt", "clippy"]).run()?;
+    }
+    command("cargo", &["fmt", "--all", "--check"]).run()?;
+    command("cargo", &["clippy", "--locked", "--workspace", "--all-targets", "--", "--deny", "warnings"])
+        .run()?;
+    codegen::diagnostics_page(true)
+}
+
+fn rust() -> Result<()> {
+    // The generated controllers and Promela models are compiled and run.
+    tools::debian_packages(&[
+        "gcc",
+        "spin",
+        "default-jdk-headless",
+        "rabbitmq-server",
+        "librabbitmq-client-java",
+    ])?;
+    tools::npm_packages()?;
+    command("cargo", &["test", "--locked", "--workspace"]).run()
+}
+
+/// Built with the features of the whole workspace, so that it shares the work of `cargo test`.
+fn debug_binary() -> Result<std::path::PathBuf> {
+    command("cargo", &["build", "--locked", "--workspace", "--bins"]).run()?;
+    Ok(target_folder().join("debug/servlens"))
+}
