@@ -58,7 +58,7 @@ pub(crate) fn findings(
 ) -> Result<Findings, Failure> {
     let (first, language) = session.open_model(&model[0], &Language::all().collect::<Vec<_>>())?;
     Ok(match language {
-        Language::Owfn | Language::Pnml => nets::check(session, &first, depth),
+        Language::Owfn | Language::Pnml | Language::Etc => nets::check(session, &first, depth),
         Language::Abs if together => {
             let files: Vec<File> = model.iter().map(|path| session.open(path)).collect::<Result<_, _>>()?;
             abs::check_together(session, &files, depth)

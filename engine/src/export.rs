@@ -35,7 +35,7 @@ impl ExportFormat {
             Language::Coord => coord::EXPORT_FORMATS,
             Language::Aut => coord::AUT_EXPORT_FORMATS,
             Language::Dnet | Language::Pep => dnet::EXPORT_FORMATS,
-            Language::Abs => &[],
+            Language::Abs | Language::Etc => &[],
         }
     }
 }

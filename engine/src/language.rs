@@ -7,6 +7,8 @@ use std::path::Path;
 pub enum Language {
     Owfn,
     Pnml,
+    /// Linda's constraint file.
+    Etc,
     Abs,
     Coord,
     Aut,
@@ -14,9 +16,10 @@ pub enum Language {
     Pep,
 }
 
-const EXTENSIONS: [(&str, Language); 7] = [
+const EXTENSIONS: [(&str, Language); 8] = [
     ("owfn", Language::Owfn),
     ("pnml", Language::Pnml),
+    ("etc", Language::Etc),
     ("abs", Language::Abs),
     ("coord", Language::Coord),
     ("aut", Language::Aut),

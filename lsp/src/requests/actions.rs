@@ -69,7 +69,11 @@ pub(crate) async fn code_lenses(server: &Server, uri: lsp::Url) -> Option<Vec<ls
     let documents = server.documents();
     let results = documents.open.get(&path)?.results.as_ref()?;
     let offers = [
-        (server.abilities().shows_pictures && language != Language::Aut, "Show the picture", SHOW_PICTURE),
+        (
+            server.abilities().shows_pictures && !matches!(language, Language::Aut | Language::Etc),
+            "Show the picture",
+            SHOW_PICTURE,
+        ),
         (results.ran_out_of_work, "Analyse deeper", ANALYSE_DEEPER),
         (results.findings.iter().any(is_starvation), "Balance", BALANCE),
         (language == Language::Coord, "Generate the controller", GENERATE_CONTROLLER),

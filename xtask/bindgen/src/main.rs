@@ -11,5 +11,7 @@ fn main() -> anyhow::Result<()> {
         .out_name("servlens")
         .typescript(true)
         .omit_default_module_path(true);
+    // After a trap, such as running out of memory, the package starts a fresh instance.
+    bindgen.reset_state_function(true);
     bindgen.remove_name_section(true).remove_producers_section(true).generate(folder)
 }
