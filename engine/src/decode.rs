@@ -1,6 +1,7 @@
 //! Bytes to text and back, in the encodings that people save models in.
 
-use encoding_rs::WINDOWS_1252;
+// Not `encoding_rs`, whose Asian tables would take a tenth of the WebAssembly module.
+use yore::code_pages::CP1252;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Encoding {
@@ -35,21 +36,32 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Encoding), String> {
         _ if std::str::from_utf8(bytes).is_ok() => (Scheme::Utf8, 0),
         _ => (Scheme::Windows1252, 0),
     };
-    let decoder = match scheme {
-        Scheme::Utf8 => encoding_rs::UTF_8,
-        Scheme::Utf16Little => encoding_rs::UTF_16LE,
-        Scheme::Utf16Big => encoding_rs::UTF_16BE,
-        Scheme::Windows1252 => WINDOWS_1252,
+    let bytes = &bytes[mark_length..];
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        let (pairs, odd_byte) = bytes.as_chunks();
+        let text: String =
+            char::decode_utf16(pairs.iter().map(|&pair| unit(pair))).map_while(Result::ok).collect();
+        let is_whole = odd_byte.is_empty() && text.encode_utf16().count() == pairs.len();
+        (text, (!is_whole).then_some("is not valid UTF-16"))
     };
-    let (text, is_damaged) = decoder.decode_without_bom_handling(&bytes[mark_length..]);
-    let first_bad = if is_damaged { text.find(char::REPLACEMENT_CHARACTER) } else { text.find('\0') };
-    if let Some(offset) = first_bad {
+    // The text as far as it can be read, and what is wrong there.
+    let (text, fault) = match scheme {
+        Scheme::Utf8 => match bytes.utf8_chunks().next() {
+            Some(chunk) => {
+                (chunk.valid().to_owned(), (!chunk.invalid().is_empty()).then_some("is not valid UTF-8"))
+            }
+            None => (String::new(), None),
+        },
+        Scheme::Utf16Little => utf16(u16::from_le_bytes),
+        Scheme::Utf16Big => utf16(u16::from_be_bytes),
+        Scheme::Windows1252 => (CP1252.decode(bytes).into_owned(), None),
+    };
+    let nul = text.find('\0').map(|offset| (offset, "has a NUL byte"));
+    if let Some((offset, fault)) = nul.or(fault.map(|fault| (text.len(), fault))) {
         let line = crate::source_file::line_starts(&text[..offset]).len();
-        let fault =
-            if is_damaged { format!("is not valid {}", decoder.name()) } else { "has a NUL byte".to_owned() };
         return Err(format!("line {line} {fault}, so this is not a text file or it is damaged"));
     }
-    Ok((text.into_owned(), Encoding { scheme, has_mark: mark_length > 0 }))
+    Ok((text, Encoding { scheme, has_mark: mark_length > 0 }))
 }
 
 impl Encoding {
@@ -60,10 +72,7 @@ impl Encoding {
             Scheme::Utf8 => marked.into_bytes(),
             Scheme::Utf16Little => marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
             Scheme::Utf16Big => marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            Scheme::Windows1252 => match WINDOWS_1252.encode(text) {
-                (bytes, _, false) => bytes.into_owned(),
-                _ => marked.into_bytes(),
-            },
+            Scheme::Windows1252 => CP1252.encode(text).map_or_else(|_| marked.into_bytes(), Vec::from),
         }
     }
 }
@@ -99,5 +108,6 @@ mod tests {
     fn what_is_not_text_is_refused_with_its_line() {
         assert!(decode(b"ab\ncd\0").unwrap_err().starts_with("line 2 has a NUL byte"));
         assert!(decode(b"\xef\xbb\xbfa\r\rb\xff").unwrap_err().starts_with("line 3 is not valid UTF-8"));
+        assert!(decode(b"\xff\xfe\n\0\0\xd8").unwrap_err().starts_with("line 2 is not valid UTF-16"));
     }
 }

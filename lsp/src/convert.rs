@@ -8,6 +8,8 @@ use servlens_engine::{ColumnUnit, SourceFile};
 use std::collections::HashMap;
 use tower_lsp::lsp_types as lsp;
 
+pub(crate) type Changes = HashMap<lsp::Url, Vec<lsp::TextEdit>>;
+
 /// An editor lists each step of a witness, so a long one is shown by its two ends.
 const STEPS_AT_EACH_END: usize = 50;
 
@@ -33,14 +35,14 @@ impl Snapshot {
         ))
     }
 
-    pub(crate) fn edit(&self, fix: &Fix) -> lsp::WorkspaceEdit {
-        let mut changes = HashMap::<lsp::Url, Vec<lsp::TextEdit>>::new();
+    pub(crate) fn edit(&self, fix: &Fix) -> Changes {
+        let mut changes = Changes::new();
         for edit in &fix.edits {
             if let Some(lsp::Location { uri, range }) = self.location(&edit.location) {
                 changes.entry(uri).or_default().push(lsp::TextEdit::new(range, edit.text.clone()));
             }
         }
-        lsp::WorkspaceEdit::new(changes)
+        changes
     }
 
     pub(crate) fn diagnostic(

@@ -1,5 +1,6 @@
 //! Work that can be sent to another thread, or as JSON to another instance of the program.
 
+use crate::convert::Changes;
 use crate::snapshot::Snapshot;
 use serde::{Deserialize, Serialize};
 use servlens_core::{Depth, Host, Limit};
@@ -35,7 +36,7 @@ pub struct Done {
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Output {
     Results(Results),
-    Plan { summary: String, edit: Option<lsp::WorkspaceEdit> },
+    Plan { summary: String, edit: Option<Changes> },
     Json(String),
 }
 
@@ -52,7 +53,7 @@ pub(crate) struct Results {
 pub(crate) struct Finding {
     pub(crate) path: PathBuf,
     pub(crate) diagnostic: lsp::Diagnostic,
-    pub(crate) fixes: Vec<(String, lsp::WorkspaceEdit)>,
+    pub(crate) fixes: Vec<(String, Changes)>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]

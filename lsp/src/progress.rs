@@ -4,12 +4,11 @@ use crate::runtime::Monitor;
 use crate::server::Server;
 use futures::FutureExt;
 use futures::channel::oneshot;
-use serde_json::json;
 use std::collections::HashMap;
 use std::time::Duration;
 use tower_lsp::lsp_types::notification::Progress;
 use tower_lsp::lsp_types::request::WorkDoneProgressCreate;
-use tower_lsp::lsp_types::{self as lsp, ProgressToken};
+use tower_lsp::lsp_types::{self as lsp, ProgressToken, WorkDoneProgress};
 
 /// Also the time that work may take before it is reported at all.
 const REPORT_INTERVAL: Duration = Duration::from_millis(200);
@@ -28,10 +27,8 @@ struct Report<'a> {
 }
 
 impl Report<'_> {
-    fn send(&self, value: serde_json::Value) {
-        let value = lsp::ProgressParamsValue::WorkDone(
-            serde_json::from_value(value).expect("it is a progress report"),
-        );
+    fn send(&self, progress: WorkDoneProgress) {
+        let value = lsp::ProgressParamsValue::WorkDone(progress);
         let (client, params) =
             (self.server.client.clone(), lsp::ProgressParams { token: self.token.clone(), value });
         self.server.spawn(async move { client.send_notification::<Progress>(params).await });
@@ -42,7 +39,7 @@ impl Drop for Report<'_> {
     fn drop(&mut self) {
         self.server.reports().stop_buttons.remove(&self.token);
         if self.has_begun {
-            self.send(json!({ "kind": "end" }));
+            self.send(WorkDoneProgress::End(Default::default()));
         }
     }
 }
@@ -79,11 +76,19 @@ impl Server {
             return std::future::pending().await;
         }
         report.has_begun = true;
-        report.send(json!({ "kind": "begin", "title": title, "cancellable": true }));
+        let (title, cancellable) = (title.to_owned(), Some(true));
+        report.send(WorkDoneProgress::Begin(lsp::WorkDoneProgressBegin {
+            title,
+            cancellable,
+            ..Default::default()
+        }));
         loop {
-            report.send(
-                json!({ "kind": "report", "message": monitor.describe_progress(), "cancellable": true }),
-            );
+            let message = monitor.describe_progress();
+            report.send(WorkDoneProgress::Report(lsp::WorkDoneProgressReport {
+                message,
+                cancellable,
+                percentage: None,
+            }));
             futures::select_biased! {
                 _ = stopped => return,
                 () = self.runtime.sleep(REPORT_INTERVAL).fuse() => {}

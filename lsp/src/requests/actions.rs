@@ -44,7 +44,10 @@ pub(crate) async fn code_actions(server: &Server, params: lsp::CodeActionParams)
             _ => None,
         });
         let slow_fix = slow_fix.map(|command| (command.title.clone(), None, Some(command)));
-        let fixes = finding.fixes.iter().map(|(title, edit)| (title.clone(), Some(edit.clone()), None));
+        let fixes = finding
+            .fixes
+            .iter()
+            .map(|(title, edit)| (title.clone(), Some(lsp::WorkspaceEdit::new(edit.clone())), None));
         for (title, edit, command) in slow_fix.into_iter().chain(fixes) {
             if actions.iter().all(|other| (&other.title, &other.edit) != (&title, &edit)) {
                 let (kind, diagnostics) =

@@ -9,8 +9,8 @@ use serde_json::{Map, Value, json};
 use servlens_engine::Call;
 use std::path::PathBuf;
 use tower_lsp::jsonrpc::{Error, Result};
-use tower_lsp::lsp_types as lsp;
 use tower_lsp::lsp_types::request::{ApplyWorkspaceEdit, ShowMessageRequest};
+use tower_lsp::lsp_types::{self as lsp, DocumentChangeOperation as Operation};
 
 pub(crate) const ANALYSE_DEEPER: &str = "servlens.analyseDeeper";
 pub(crate) const BALANCE: &str = "servlens.balance";
@@ -62,7 +62,7 @@ async fn balance(server: &Server, path: PathBuf) -> Result<()> {
     };
     if let Some(edit) = edit {
         server.ensure_unedited(&before, &edit)?;
-        apply(server, "Add a load balancer", edit).await?;
+        apply(server, "Add a load balancer", lsp::WorkspaceEdit::new(edit)).await?;
     }
     server.client.show_message(lsp::MessageType::INFO, summary).await;
     Ok(())
@@ -93,16 +93,25 @@ async fn generate_controller(server: &Server, path: PathBuf, language: Option<St
             existing.file_name().unwrap_or_default().display()
         )));
     }
-    let changes = files.iter().zip(&targets).flat_map(|(file, target)| {
-        let uri = crate::uri::uri_of(target);
-        let text = json!({ "range": lsp::Range::default(), "newText": file["text"] });
-        [
-            json!({ "kind": "create", "uri": uri }),
-            json!({ "textDocument": { "uri": uri, "version": null }, "edits": [text] }),
-        ]
-    });
-    let edit = serde_json::from_value(json!({ "documentChanges": changes.collect::<Vec<_>>() }));
-    apply(server, "Generate the controller", edit.map_err(|_| failed("save the model in a folder first"))?)
+    let mut changes = Vec::new();
+    for (file, target) in files.iter().zip(&targets) {
+        let uri = crate::uri::uri_of(target).filter(|uri| uri.scheme() != "untitled");
+        let uri = uri.ok_or_else(|| failed("save the model in a folder first"))?;
+        let text =
+            lsp::TextEdit::new(lsp::Range::default(), file["text"].as_str().unwrap_or_default().to_owned());
+        let text_document = lsp::OptionalVersionedTextDocumentIdentifier { uri: uri.clone(), version: None };
+        changes.push(Operation::Op(lsp::ResourceOp::Create(lsp::CreateFile {
+            uri,
+            options: None,
+            annotation_id: None,
+        })));
+        changes.push(Operation::Edit(lsp::TextDocumentEdit {
+            text_document,
+            edits: vec![lsp::OneOf::Left(text)],
+        }));
+    }
+    let document_changes = Some(lsp::DocumentChanges::Operations(changes));
+    apply(server, "Generate the controller", lsp::WorkspaceEdit { document_changes, ..Default::default() })
         .await?;
     let names = servlens_core::wording::list(files.iter().filter_map(|file| file["name"].as_str()), "and");
     server.client.show_message(lsp::MessageType::INFO, format!("Wrote {names} beside the model")).await;

@@ -41,7 +41,7 @@ impl Server {
     fn ensure_unedited(
         &self,
         before: &crate::snapshot::Snapshot,
-        edit: &lsp::WorkspaceEdit,
+        changes: &convert::Changes,
     ) -> Result<(), Error> {
         let documents = self.documents();
         let is_edited =
@@ -49,7 +49,7 @@ impl Server {
                 (Some((_, old)), Some(now)) => old.text != now.file.text,
                 (old, now) => old.is_some() != now.is_some(),
             };
-        match edit.changes.iter().flat_map(|changes| changes.keys()).any(is_edited) {
+        match changes.keys().any(is_edited) {
             true => Err(failed("the text has changed in the meantime; try again")),
             false => Ok(()),
         }

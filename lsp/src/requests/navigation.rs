@@ -70,5 +70,5 @@ pub(crate) async fn rename(server: &Server, params: lsp::RenameParams) -> Result
     });
     let edit = edit.await.0.flatten().map_err(failed)?;
     server.ensure_unedited(&before, &edit)?;
-    Ok(Some(edit))
+    Ok(Some(lsp::WorkspaceEdit::new(edit)))
 }
