@@ -1,11 +1,11 @@
 //! `servlens check`.
 
 use crate::context::{Context, Format, Status, print_json};
-use crate::output::print_styled;
-use crate::render;
+use crate::output::{self, print_styled};
+use crate::{ci_formats, render};
 use servlens_core::Severity;
 use servlens_core::wording::count;
-use servlens_engine::{CheckOptions, Checked, Report};
+use servlens_engine::{CheckOptions, Checked, Outcome, Report, Request};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -19,6 +19,9 @@ pub(crate) struct Arguments {
     /// Take all the ABS files as one model
     #[arg(long)]
     together: bool,
+    /// Check again whenever a file changes, until Ctrl-C
+    #[arg(long)]
+    watch: bool,
     #[command(flatten)]
     abs: crate::abs::SettingArguments,
 }
@@ -26,17 +29,28 @@ pub(crate) struct Arguments {
 pub(crate) fn run(context: &mut Context, arguments: Arguments) -> Status {
     arguments.abs.apply(context);
     let options = CheckOptions { only_static: arguments.only_static, together: arguments.together };
-    let report = match servlens_engine::check(context.request(), &arguments.paths, options) {
+    let check = |request: Request<'_>| {
+        print(context, servlens_engine::check(request, &arguments.paths, options), options)
+    };
+    if arguments.watch { crate::watch::repeat(context, check) } else { check(context.request()) }
+}
+
+fn print(context: &Context, outcome: Outcome<Checked>, options: CheckOptions) -> Status {
+    let report = match outcome {
         Ok(report) => report,
         Err(failure) => return context.fail(failure),
     };
     context.terminal.clear_progress();
     match context.format {
-        Format::Json => print_json(&report),
         // Here the diagnostics are the result, so they go to standard output.
         Format::Human => {
             print_styled(&(render::diagnostics(&report.diagnostics) + &summary(&report, options)))
         }
+        Format::Json => print_json(&report),
+        Format::Github => {
+            output::print(&(ci_formats::github(&report.diagnostics) + &summary(&report, options)))
+        }
+        Format::Sarif => print_json(&ci_formats::sarif(&report)),
     }
     context.status(&report.diagnostics)
 }

@@ -15,7 +15,7 @@ use std::process::{ExitCode, Termination};
 pub(crate) struct GlobalArguments {
     /// How to print the result
     #[arg(long, global = true, value_enum, default_value_t = Format::Human)]
-    format: Format,
+    pub(crate) format: Format,
     /// Lift the work budget, but not the memory cap
     #[arg(long, global = true, conflicts_with = "work")]
     exhaustive: bool,
@@ -32,8 +32,14 @@ pub(crate) struct GlobalArguments {
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Format {
+    /// Text for people, in colour on a terminal
     Human,
+    /// One JSON object
     Json,
+    /// Annotations for GitHub Actions (`check` only)
+    Github,
+    /// SARIF 2.1.0, for code scanning (`check` only)
+    Sarif,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -6,15 +6,17 @@ mod dnet;
 mod nets;
 
 mod check;
+mod ci_formats;
 mod context;
 mod explain;
 mod export;
 mod output;
 mod render;
 mod terminal;
+mod watch;
 
-use clap::{Parser, Subcommand};
-use context::{Context, GlobalArguments, Status};
+use clap::{CommandFactory, Parser, Subcommand};
+use context::{Context, Format, GlobalArguments, Status};
 
 /// Tells you what is wrong with a service model: open nets, ABS, reaction rules and dynamic nets.
 #[derive(Parser)]
@@ -45,6 +47,8 @@ enum Command {
     Export(export::Arguments),
     /// Explain a diagnostic code, or list them all
     Explain(explain::Arguments),
+    /// Print the completion script for a shell
+    Completions { shell: clap_complete::Shell },
     /// Serve the language server protocol on standard input and output
     Lsp {
         /// Changes nothing; some editors always pass it
@@ -56,6 +60,9 @@ enum Command {
 fn main() -> Status {
     let Arguments { command, global } = Arguments::parse();
     let mut context = Context::new(global);
+    if matches!(context.format, Format::Github | Format::Sarif) && !matches!(command, Command::Check(_)) {
+        return context.fail(servlens_engine::Failure::Call("only `check` has this `--format`".to_owned()));
+    }
     match command {
         Command::Check(arguments) => check::run(&mut context, arguments),
         Command::Nets(command) => nets::run(&mut context, command),
@@ -64,6 +71,12 @@ fn main() -> Status {
         Command::Dnet(command) => dnet::run(&mut context, command),
         Command::Export(arguments) => export::run(&context, arguments),
         Command::Explain(arguments) => explain::run(&context, arguments),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "servlens", &mut script);
+            output::print(&String::from_utf8_lossy(&script));
+            Status::Fine
+        }
         Command::Lsp { stdio: _ } => std::process::exit(servlens_lsp::serve_stdio().into()),
     }
 }

@@ -3,6 +3,7 @@
 use servlens_engine::Failure;
 use std::io::{self, Write};
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Prints a result exactly as it is, so that it can be piped. A terminal is shielded from the
 /// control characters of a model's text.
@@ -28,10 +29,15 @@ pub(crate) fn eprint(text: &str) {
 }
 
 fn write_all(mut stream: impl Write, text: &str) {
+    // Only a command that would go on for ever, such as `--watch`, prints again.
+    static IS_CLOSED: AtomicBool = AtomicBool::new(false);
+    if IS_CLOSED.load(Ordering::Relaxed) {
+        std::process::exit(0);
+    }
     match stream.write_all(text.as_bytes()).and_then(|()| stream.flush()) {
         Ok(()) => {}
-        // The reader has all that it wants, as with `| head`.
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => std::process::exit(0),
+        // The reader has all that it wants, as with `| head`. The exit status still tells the verdict.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => IS_CLOSED.store(true, Ordering::Relaxed),
         Err(error) => {
             eprint(&crate::render::error(&format!("cannot write the output: {error}")));
             std::process::exit(crate::context::Status::WrongCall as i32);

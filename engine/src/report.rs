@@ -141,6 +141,13 @@ pub struct Edit {
 }
 
 impl Diagnostic {
+    /// The message, then the notes and the cure on lines of their own, for a front end with plain text.
+    pub fn full_message(&self) -> String {
+        let notes = self.notes.iter().map(|note| format!("\nnote: {note}"));
+        let help = self.help.iter().map(|help| format!("\nhelp: {help}"));
+        std::iter::once(self.message.clone()).chain(notes).chain(help).collect()
+    }
+
     pub(crate) fn of(files: &[Arc<SourceFile>], diagnostic: servlens_core::Diagnostic) -> Self {
         let locate = |span| Location::of(files, span);
         let labels = diagnostic

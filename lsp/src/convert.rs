@@ -68,8 +68,6 @@ impl Snapshot {
         let steps = shown.map(|(step, n)| {
             related(step.location.as_ref(), format!("step {n} of {n_steps}: {}", step.message))
         });
-        let notes = diagnostic.notes.iter().map(|note| format!("\nnote: {note}"));
-        let help = diagnostic.help.iter().map(|help| format!("\nhelp: {help}"));
         lsp::Diagnostic {
             range: home.range,
             severity: Some(match diagnostic.severity {
@@ -79,7 +77,7 @@ impl Snapshot {
             }),
             code: Some(lsp::NumberOrString::String(diagnostic.code.to_owned())),
             source: Some("servlens".to_owned()),
-            message: std::iter::once(diagnostic.message.clone()).chain(notes).chain(help).collect(),
+            message: diagnostic.full_message(),
             related_information: Some(labels.chain(steps).collect()),
             ..lsp::Diagnostic::default()
         }

@@ -6,5 +6,8 @@ mod dnet;
 mod nets;
 
 mod check;
+mod ci;
+mod layers;
 mod lsp;
+mod manual;
 mod project;

@@ -18,7 +18,11 @@ fn models(rule: &Rule) -> Vec<Fixture> {
 #[test]
 fn every_explanation_shows_its_fault_and_the_cure() {
     let mut untrue = Vec::new();
-    for rule in rules::all() {
+    // A code that `check` never reports shows a command instead, which the manual's test runs.
+    let shows_command = |rule: &Rule| {
+        rule.explanation.contains("```console") && rule.explanation.contains(&format!("[{}]", rule.code))
+    };
+    for rule in rules::all().filter(|rule| !shows_command(rule)) {
         let [faulty, .., mended] = &models(rule)[..] else { panic!("`{}` needs two models", rule.code) };
         let (before, after) = (faulty.findings(), mended.findings());
         if !before.iter().any(|&(code, _)| code == rule.code) || !after.is_empty() {
