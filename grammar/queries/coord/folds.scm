@@ -1,0 +1,1 @@
+[(manager) (coordinate) (property) (macro) (comment)] @fold

@@ -1,0 +1,1 @@
+[(initial) (transition) (observation) (comment)] @fold

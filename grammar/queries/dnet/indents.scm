@@ -1,0 +1,5 @@
+[(clauses) (sensor_lines) (initial) (symbols) (read) (consume) (produce) (sensor_line)] @indent.begin
+
+"}" @indent.branch @indent.end
+
+(comment) @indent.auto

@@ -1,0 +1,6 @@
+[
+  (places) (events) (roles) (ports) (initial_marking) (final_markings) (final_condition)
+  (transition) (consume) (produce)
+] @indent.begin
+
+[(comment) (requirement)] @indent.auto
