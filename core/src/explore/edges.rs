@@ -90,6 +90,10 @@ impl Edges {
         )
     }
 
+    pub fn relabel(&mut self, rename: impl Fn(u32) -> u32) {
+        self.edges.iter_mut().for_each(|edge| edge.label = rename(edge.label));
+    }
+
     pub fn held_bytes(&self) -> usize {
         size_of_val(&self.starts[..]) + size_of_val(&self.edges[..])
     }
