@@ -37,6 +37,14 @@ pub struct Solution {
     pub ray: Option<Vec<Int>>,
 }
 
+impl Solution {
+    /// The solution that lies so many steps along the ray.
+    pub fn along(&self, n_steps: &Int) -> Vec<Int> {
+        let step = |index: usize| self.ray.as_ref().map_or(Int::ZERO, |ray| &ray[index] * n_steps);
+        self.point.iter().enumerate().map(|(index, value)| value + step(index)).collect()
+    }
+}
+
 impl Solver {
     /// `None` if the program has no solution.
     pub fn new(
@@ -115,6 +123,11 @@ impl Solver {
             n_left -= 1;
         }
         total
+    }
+
+    /// The observed quantities at the least value of the objective. It is a [`Probe`](super::Probe).
+    pub fn probe(&mut self, objective: &Linear, budget: &mut Budget<'_>) -> Result<Solution, Limit> {
+        self.minimise(objective, budget).limit.map_or_else(|| self.observation(budget), Err)
     }
 
     /// The best solution that was found for the last objective, over the columns.

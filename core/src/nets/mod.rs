@@ -1,3 +1,30 @@
 //! Open nets and their message profiles.
+//!
+//! `syntax` and `resolve` give a [`Net`]. `analysis` bounds its events by the state `equation`, and
+//! asks `refine` for what that leaves open. `checks` puts the answers into findings.
 
+pub mod analysis;
+pub mod bounds;
+pub mod checks;
+pub mod compatibility;
+pub mod compose;
+pub mod disjuncts;
+mod equation;
+pub mod model;
+mod realise;
+mod refine;
+pub mod resolve;
 pub mod rules;
+pub mod run;
+mod siphons;
+mod space;
+pub mod summary;
+pub mod syntax;
+#[cfg(test)]
+mod tests;
+mod usage;
+pub mod write;
+
+pub use model::Net;
+pub use syntax::KEYWORDS;
+pub use usage::Usage;

@@ -1,3 +1,15 @@
-//! The diagnostic codes of this language.
+//! The diagnostic codes of open nets.
 
-crate::rules::declare_rules! {}
+crate::rules::declare_rules! {
+    MISPLACED_NAME = "misplaced-name", Error;
+    UNSUPPORTED_NET = "unsupported-net", Error;
+    AMBIGUOUS_CONDITION = "ambiguous-condition", Warning;
+    CANNOT_TERMINATE = "cannot-terminate", Error;
+    DEAD_EVENT = "dead-event", Warning;
+    DEAD_TRANSITION = "dead-transition", Warning;
+    VIOLATED_REQUIREMENT = "violated-requirement", Error;
+    IGNORED_REQUIREMENT = "ignored-requirement", Warning;
+    INTERFACE_CLASH = "interface-clash", Error;
+    INCOMPATIBLE_SERVICES = "incompatible-services", Error;
+    LOSSY_EXPORT = "lossy-export", Warning;
+}

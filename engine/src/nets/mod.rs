@@ -1,23 +1,22 @@
-//! The engine's side of `nets` models.
+//! Open nets: reading them, checking them, and the commands on their profiles.
 
-use crate::session::{File, Session};
-use servlens_core::{Depth, Findings};
+mod check;
+mod compatible;
+mod export;
+mod load;
+mod picture;
+mod pnml;
+mod profile;
+mod query;
+mod relaxation;
+mod report;
+mod stored;
 
-pub(crate) fn check(session: &mut Session<'_>, file: &File, _depth: Depth) -> Findings {
-    let mut findings = Findings::default();
-    let limit =
-        session.budget.spend(0).err().unwrap_or(servlens_core::Limit::Fixed("this language has no reader"));
-    findings.give_up(file.source().span(0..0), limit, "the file was not checked");
-    findings
-}
-
-pub(crate) const EXPORT_FORMATS: &[crate::ExportFormat] = &[];
-
-/// `format` is the name of one of the formats above.
-pub(crate) fn export(
-    _session: &mut Session<'_>,
-    _file: &File,
-    format: &str,
-) -> crate::Outcome<crate::Exported> {
-    Err(crate::Failure::Call(format!("there is no writer for `{format}`")))
-}
+pub(crate) use check::check;
+pub use compatible::{Channel, ChannelEnd, Compatibility, compatible};
+pub use export::{ComposeOptions, compose};
+pub(crate) use export::{EXPORT_FORMATS, export};
+pub use picture::{Picture, picture};
+pub use profile::{InterfaceEvent, LindaOutput, Profile, ProfileOptions, profile};
+pub use query::{Answer, Answers, QueryOptions, query};
+pub use report::{Constraint, Interval, Measure, Stretch};

@@ -1,0 +1,85 @@
+//! A net, or its profile, in the formats of other tools.
+
+mod dot;
+pub mod linda;
+mod owfn;
+
+pub use dot::to_dot;
+pub use owfn::{owfn_name, to_owfn};
+
+use super::model::Net;
+use super::rules::LOSSY_EXPORT;
+use crate::Diagnostic;
+use crate::hash::{Map, Set};
+use crate::wording::quote;
+
+/// Hands out names that nothing else has.
+#[derive(Default)]
+pub struct Namer {
+    taken: Set<String>,
+    /// The last number that was tried behind each name.
+    numbers: Map<String, usize>,
+}
+
+impl Namer {
+    pub fn reserving<'n>(names: impl IntoIterator<Item = &'n str>) -> Namer {
+        Namer { taken: names.into_iter().map(str::to_owned).collect(), ..Namer::default() }
+    }
+
+    pub fn fresh(&mut self, wish: &str) -> String {
+        let mut name = wish.to_owned();
+        while !self.taken.insert(name.clone()) {
+            let number = self.numbers.entry(wish.to_owned()).or_insert(1);
+            *number += 1;
+            name = format!("{wish}_{number}");
+        }
+        name
+    }
+}
+
+impl Net {
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        let events = self.events.iter().map(|event| event.name.as_str());
+        let places = self.places.iter().map(|place| place.name.as_str());
+        events.chain(places).chain(self.transitions.iter().map(|transition| transition.name.as_str()))
+    }
+
+    /// Changes the names that a format cannot hold. Partners know an event by its name, so that gets a warning.
+    pub fn respell(&mut self, format: &str, spell: impl Fn(&str) -> String) -> Vec<Diagnostic> {
+        let mut namer = Namer::reserving(self.names());
+        let mut change = |name: &mut String| {
+            let wish = spell(name);
+            (wish != *name).then(|| std::mem::replace(name, namer.fresh(&wish)))
+        };
+        let mut warnings = Vec::new();
+        for event in &mut self.events {
+            event.port = event.port.as_deref().map(&spell);
+            if let Some(old) = change(&mut event.name) {
+                let message = format!(
+                    "{format} cannot hold the name {}, so it becomes {}",
+                    quote(&old),
+                    quote(&event.name)
+                );
+                warnings.push(Diagnostic::new(&LOSSY_EXPORT, event.span, message));
+            }
+        }
+        let places = self.places.iter_mut().map(|place| &mut place.name);
+        places
+            .chain(self.transitions.iter_mut().map(|transition| &mut transition.name))
+            .for_each(|name| drop(change(name)));
+        warnings
+    }
+
+    /// Each port with its events, in order. The events that are in none come under `None`.
+    pub fn ports(&self) -> Vec<(Option<&str>, Vec<usize>)> {
+        let (mut ports, mut position) = (Vec::new(), Map::default());
+        for (index, event) in self.events.iter().enumerate() {
+            let position = *position.entry(event.port.as_deref()).or_insert(ports.len());
+            if position == ports.len() {
+                ports.push((event.port.as_deref(), Vec::new()));
+            }
+            ports[position].1.push(index);
+        }
+        ports
+    }
+}
