@@ -1,3 +1,24 @@
 //! ABS models, their starvation and their balancing.
+//!
+//! `syntax` reads both dialects, `model` resolves names, and `lower` checks types and writes one
+//! `program`. The `machine` runs it. `search` follows one schedule or all, and `checks` reports.
 
+mod checks;
+mod commands;
+mod library;
+mod lower;
+mod machine;
+mod model;
+mod program;
 pub mod rules;
+mod search;
+mod syntax;
+
+pub use checks::history::{ComponentHistory, History, Interval};
+pub use commands::{Analysis, CostVerdict, Ending, Loaded, Options, Ran, RunOptions, load};
+pub use library::{LIBRARY_TEXT, is_library_module, relocate};
+pub use machine::Service;
+pub use search::Verdict;
+pub use syntax::parse;
+pub use syntax::token::KEYWORDS;
+pub use syntax::tree::File;

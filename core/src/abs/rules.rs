@@ -1,3 +1,20 @@
-//! The diagnostic codes of this language.
+//! The diagnostic codes of ABS.
 
-crate::rules::declare_rules! {}
+crate::rules::declare_rules! {
+    TYPE_MISMATCH = "type-mismatch", Error;
+    MISSING_METHOD = "missing-method", Error;
+    MISSING_VALUE = "missing-value", Error;
+    MISPLACED_CODE = "misplaced-code", Error;
+    INVALID_VARIANT = "invalid-variant", Error;
+    ALREADY_DEFINED = "already-defined", Warning;
+    LEGACY_SYNTAX = "legacy-syntax", Warning;
+    UNSUPPORTED_FEATURE = "unsupported-feature", Note;
+    STARVATION = "starvation", Warning;
+    PERMANENT_STARVATION = "permanent-starvation", Error;
+    FREE_COST = "free-cost", Note;
+    GET_DEADLOCK = "get-deadlock", Error;
+    BLOCKED_FOREVER = "blocked-forever", Warning;
+    FROZEN_CLOCK = "frozen-clock", Warning;
+    FAILED_ASSERTION = "failed-assertion", Error;
+    UNCAUGHT_EXCEPTION = "uncaught-exception", Warning;
+}

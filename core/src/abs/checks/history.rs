@@ -1,0 +1,119 @@
+//! Each component's load and queue over time, on one schedule.
+
+use crate::abs::machine::state::State;
+use crate::abs::machine::{Chooser, Config, Fuel, Halt, Period, SPEED, Tick};
+use crate::abs::program::Program;
+use crate::abs::search::run::{Run, Schedule};
+use crate::budget::Budget;
+use crate::num::Rat;
+use crate::random::Random;
+use crate::source::Span;
+
+/// The speed of the components that have a finite one.
+#[derive(Clone, Debug, Default)]
+pub struct History {
+    pub components: Vec<ComponentHistory>,
+    /// The run went on after the last interval, or had more components.
+    pub is_cut_short: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct ComponentHistory {
+    pub name: String,
+    /// Its `new`.
+    pub span: Span,
+    pub intervals: Vec<Interval>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Interval {
+    pub time: u64,
+    pub capacity: Rat,
+    pub used: Rat,
+    /// What the waiting costs still needed at its end, and how many they were.
+    pub unpaid: Rat,
+    pub queue: u32,
+}
+
+impl History {
+    /// The history of a state, up to and with its present interval, in at most this many entries.
+    pub(crate) fn of(program: &Program, state: &mut State, most_entries: usize) -> History {
+        let mut cogs: Vec<_> = state
+            .components()
+            .filter(|(_, component)| component.meters[SPEED].is_some())
+            .map(|(cog, component)| (state.objects[component.object].serial, cog, component.origin))
+            .collect();
+        cogs.sort_unstable();
+        let mut history = History { components: Vec::new(), is_cut_short: cogs.len() > most_entries };
+        let each = (most_entries / cogs.len().max(1)).max(1);
+        for &(_, cog, origin) in cogs.iter().take(most_entries) {
+            let (name, present) = (state.component_name(cog).to_owned(), state.interval);
+            let Some(meter) = state.meter(cog, SPEED) else { continue };
+            let first = present - meter.history.iter().map(|entry| entry.1).sum::<u64>();
+            let periods = meter
+                .history
+                .iter()
+                .flat_map(|(period, n)| (0..*n).map(move |_| period))
+                .chain([&meter.present]);
+            let interval = |(period, time): (&Period, u64)| Interval {
+                time,
+                capacity: period.total.clone(),
+                used: period.used.clone(),
+                unpaid: period.unpaid.clone(),
+                queue: period.queue,
+            };
+            history.is_cut_short |= present - first >= each as u64;
+            history.components.push(ComponentHistory {
+                name,
+                span: program.places[origin as usize],
+                intervals: periods.zip(first..).take(each).map(interval).collect(),
+            });
+        }
+        history
+    }
+
+    /// Follows a schedule, and then goes on at random for a while.
+    pub(crate) fn along(
+        program: &Program,
+        config: &Config,
+        schedule: Option<&Schedule>,
+        budget: &mut Budget<'_>,
+    ) -> History {
+        const SHOWN_AFTER: u64 = 20;
+        const LEAST_SHOWN: u64 = 100;
+        const MOST_ENTRIES: usize = 20_000;
+        let seed = schedule.and_then(Schedule::seed).unwrap_or_default();
+        let mut run = Run::new(program, Config { keeps_history: true, ..config.clone() }, seed);
+        let fuel = &mut Fuel::new(budget);
+        let mut follow = || {
+            while let Some(moves @ Schedule::Moves(_)) = schedule
+                && run.follow(moves, fuel)?
+            {}
+            if schedule.is_some_and(|schedule| schedule.seed().is_none()) {
+                run.machine.chooser = Chooser::Random(Random::new(seed));
+            }
+            let mut limit = LEAST_SHOWN.max(run.state.interval + SHOWN_AFTER);
+            let mut has_starved = false;
+            loop {
+                while run.step(fuel)? {}
+                // A sampled witness may lie late, so the end is set once the first cost has starved.
+                if !has_starved && run.state.has_unpaid_cost() {
+                    (has_starved, limit) = (true, limit.max(run.state.interval + LEAST_SHOWN / 2));
+                }
+                let is_open = schedule.is_some_and(|schedule| schedule.seed().is_some()) && !has_starved;
+                match run.tick((!is_open).then(|| Rat::from(limit)).as_ref(), fuel)? {
+                    Tick::Moved(_) => {}
+                    Tick::Finished => return Ok::<_, Halt>(Tick::Finished),
+                    tick => {
+                        run.machine.end_interval(&mut run.state);
+                        return Ok(tick);
+                    }
+                }
+            }
+        };
+        let has_ended = follow() == Ok(Tick::Finished);
+        let mut history = History::of(program, &mut run.state, MOST_ENTRIES);
+        history.is_cut_short |= !has_ended;
+        history
+    }
+}

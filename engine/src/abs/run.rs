@@ -1,0 +1,66 @@
+//! `run`: one schedule of a model.
+
+use super::{History, load};
+use crate::report::{Exact, Outcome};
+use crate::session::Request;
+use serde::{Deserialize, Serialize, Serializer};
+use servlens_core::abs::{self, Ending};
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct RunOptions {
+    /// The run stops before the clock passes this.
+    pub clock_limit: Option<u64>,
+    /// Decides the schedule, and the values of `random`.
+    pub seed: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum RunStatus {
+    /// Nothing more can happen.
+    Finished,
+    ClockLimit,
+    /// The work budget, the memory cap or a fixed limit was reached.
+    Budget,
+    /// The run came to something that Servlens cannot run.
+    Unsupported,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Ran {
+    pub status: RunStatus,
+    pub clock: Exact,
+    pub output: String,
+    /// Those of the main block, in the order of their declaration.
+    #[serde(serialize_with = "as_object")]
+    pub variables: Vec<(String, String)>,
+    pub history: History,
+}
+
+fn as_object<S: Serializer>(entries: &[(String, String)], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(entries.iter().map(|(name, value)| (name, value)))
+}
+
+pub fn run(request: Request<'_>, paths: &[PathBuf], options: RunOptions) -> Outcome<Ran> {
+    load::command(request, paths, |session, model, findings| {
+        model.require_main_block()?;
+        let options =
+            abs::RunOptions { seed: options.seed, clock_limit: options.clock_limit.map(Into::into) };
+        let ran = model.loaded.run(&options, &mut session.budget, findings);
+        let status = match ran.ending {
+            Ending::Finished => RunStatus::Finished,
+            Ending::ClockLimit => RunStatus::ClockLimit,
+            Ending::Budget => RunStatus::Budget,
+            Ending::Unsupported => RunStatus::Unsupported,
+        };
+        Ok(Ran {
+            status,
+            clock: Exact::of(ran.clock),
+            output: ran.output,
+            variables: ran.variables,
+            history: History::of(session, ran.history),
+        })
+    })
+}
