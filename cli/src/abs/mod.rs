@@ -3,8 +3,8 @@
 mod describe;
 
 use crate::context::{Context, Format, Status};
-use crate::output::eprint;
-use servlens_engine::abs::{self, RunOptions, RunStatus, StarvationOptions, Waiters};
+use crate::output::{eprint, print, write_file};
+use servlens_engine::abs::{self, BalanceOptions, RunOptions, RunStatus, StarvationOptions, Waiters};
 use std::path::PathBuf;
 
 #[derive(clap::Subcommand)]
@@ -16,7 +16,7 @@ pub(crate) enum Command {
         /// Stop before the clock passes this time
         #[arg(long, value_name = "TIME")]
         clock_limit: Option<u64>,
-        /// Decides the schedule and the random numbers
+        /// Decides the schedule and the random numbers; with 0, each cog serves its oldest process first
         #[arg(long, default_value_t = 0, value_name = "N")]
         seed: u64,
     },
@@ -24,6 +24,20 @@ pub(crate) enum Command {
     Starvation {
         #[command(flatten)]
         model: ModelArguments,
+        /// Also show the model as the coloured net of the paper, and analyse that
+        #[arg(long)]
+        net: bool,
+    },
+    /// Find transfers of speed that end the starvation of an ABS model soonest
+    Balance {
+        #[command(flatten)]
+        model: ModelArguments,
+        /// Write the file of the main block here, with a balancer that makes the transfers
+        #[arg(long, short, value_name = "FILE")]
+        output: Option<PathBuf>,
+        /// Replace the output file if it exists
+        #[arg(long, requires = "output")]
+        force: bool,
     },
 }
 
@@ -47,21 +61,46 @@ pub(crate) fn run(context: &mut Context, command: Command) -> Status {
     match command {
         Command::Run { model, clock_limit, seed } => {
             let paths = model.apply(context);
-            let outcome = abs::run(context.request(), &paths, RunOptions { clock_limit, seed });
+            let show = |output: &str| {
+                context.terminal.clear_progress();
+                print(output);
+            };
+            let sink = (context.format == Format::Human).then_some(&show as &dyn Fn(&str));
+            let outcome = abs::run_into(context.request(), &paths, RunOptions { clock_limit, seed }, sink);
             let is_limited =
                 outcome.as_ref().is_ok_and(|report| report.result.status == RunStatus::ClockLimit);
-            let status = context.finish(outcome, |ran| ran.output.clone());
+            let status = context.finish(outcome, |_| String::new());
             if let Some(limit) = clock_limit.filter(|_| is_limited && context.format == Format::Human) {
                 eprint(&format!("stopped at the clock limit of {limit}\n"));
             }
             status
         }
-        Command::Starvation { model } => {
+        Command::Starvation { model, net } => {
             let paths = model.apply(context);
             context.finish(
-                abs::starvation(context.request(), &paths, StarvationOptions {}),
+                abs::starvation(context.request(), &paths, StarvationOptions { net }),
                 describe::starvation,
             )
+        }
+        Command::Balance { model, output, force } => {
+            let paths = model.apply(context);
+            let outcome = abs::balance(context.request(), &paths, BalanceOptions {}).and_then(|report| {
+                let is_wanted = |_: &&PathBuf| !context.terminal.was_interrupted();
+                output
+                    .as_ref()
+                    .filter(is_wanted)
+                    .map(|path| {
+                        write_file(
+                            path,
+                            &report.result.main_file.encoding.encode(&report.result.text()),
+                            force,
+                        )
+                    })
+                    .transpose()?;
+                Ok(report)
+            });
+            let written = output.filter(|_| !context.terminal.was_interrupted());
+            context.finish(outcome, |balanced| describe::balance(balanced, written.as_deref()))
         }
     }
 }

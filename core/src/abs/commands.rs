@@ -1,11 +1,11 @@
 //! What a host can ask of a model. Spans in the library need [`relocate`](super::relocate).
 
 use super::checks::history::History;
-use super::checks::narrate::Replay;
-use super::checks::{Checker, describe_run_faults, opener, report_halt};
+
+use super::checks::{Checker, opener, report_halt};
 use super::machine::{Config, Fuel, Halt, Service, Tick};
 use super::program::Program;
-use super::search::run::Schedule;
+use super::search::run::{Run, Schedule};
 use super::search::{self, Behaviour, Verdict};
 use super::syntax::tree::File;
 use crate::budget::{Budget, Limit};
@@ -63,8 +63,10 @@ pub struct Analysis {
     pub(super) behaviour: Behaviour,
 }
 
-#[derive(Clone, Debug, Default)]
-pub struct RunOptions {
+#[derive(Clone, Default)]
+pub struct RunOptions<'a> {
+    /// Is handed the output as it comes. The result then has neither output nor history.
+    pub sink: Option<&'a dyn Fn(&str)>,
     pub seed: u64,
     pub clock_limit: Option<Rat>,
 }
@@ -139,67 +141,88 @@ impl Loaded<'_> {
     }
 
     /// Follows one seeded schedule. The model must have a main block.
-    pub fn run(&self, options: &RunOptions, budget: &mut Budget<'_>, findings: &mut Findings) -> Ran {
+    pub fn run(&self, options: &RunOptions<'_>, budget: &mut Budget<'_>, findings: &mut Findings) -> Ran {
         const MOST_HISTORY: usize = 1_000_000;
-        let program = &self.program;
-        let mut replay = Replay::new(program, &self.config(), options.seed);
-        replay.run.machine.output = Some(String::new());
-        let (mut seen, fuel) = (Vec::new(), &mut Fuel::new(budget));
+        const OUTPUT_CHUNK: usize = 4096;
+        let (program, config, seed) = (&self.program, &self.config(), options.seed);
+        let mut run = Run::new(program, Config { keeps_history: true, ..config.clone() }, seed);
+        run.machine.output = Some(String::new());
+        let (mut behaviour, fuel) = (Behaviour::new(program, 0), &mut Fuel::new(budget));
         let mut follow = || loop {
-            let tick = if replay.run.step(fuel)? {
-                Tick::Moved(0)
-            } else {
-                replay.run.tick(options.clock_limit.as_ref(), fuel)?
-            };
-            replay.listen(|_, _| false);
-            if !matches!(tick, Tick::Moved(_)) {
-                let stuck = replay.run.state.stuck(program, tick != Tick::Limited);
-                replay.run.machine.faults.extend(stuck.iter().map(|stuck| stuck.fault));
+            let tick =
+                if run.step(fuel)? { Tick::Moved(0) } else { run.tick(options.clock_limit.as_ref(), fuel)? };
+            if let Some((sink, output)) = options
+                .sink
+                .zip(run.machine.output.as_mut())
+                .filter(|(_, output)| output.len() >= OUTPUT_CHUNK)
+            {
+                sink(output);
+                output.clear();
             }
-            describe_run_faults(&mut replay, options.seed, &mut seen, &mut findings.diagnostics);
+            if !matches!(tick, Tick::Moved(_)) {
+                run.machine
+                    .faults
+                    .extend(run.state.stuck(program, tick != Tick::Limited).iter().map(|stuck| stuck.fault));
+            }
+            while let Some(fault) = run.machine.faults.pop() {
+                behaviour.faults.entry(fault).or_insert(Schedule::Seeded { seed, n_moves: run.n_moves });
+            }
             if !matches!(tick, Tick::Moved(_)) {
                 return Ok(tick);
             }
         };
-        let ended = follow();
-        let clock = replay.run.state.clock.clone();
-        let ending = match &ended {
+        let (ended, clock) = (follow(), run.state.clock.clone());
+        let mut checker = Checker { program, config, behaviour: &behaviour, budget, findings };
+        checker.check_faults();
+        let ending = match ended {
             Ok(Tick::Limited) => Ending::ClockLimit,
             Ok(Tick::Stalled) => {
-                super::checks::report_stalled(&replay, options.seed, findings);
+                checker.report_stalled(&Schedule::Seeded { seed, n_moves: run.n_moves });
                 options.clock_limit.as_ref().map_or(Ending::Finished, |_| Ending::ClockLimit)
             }
             Ok(_) => Ending::Finished,
-            Err(Halt::Unsupported(..)) => Ending::Unsupported,
-            Err(_) => Ending::Budget,
-        };
-        match ended {
-            Ok(_) => {}
             Err(Halt::Limit(limit)) => {
-                let place =
-                    replay.run.machine.stopped_at.map_or(opener(program), |pc| program.places[pc as usize]);
-                let advice = if clock.is_zero() {
-                    "with the clock still at 0, so the model may loop for ever".to_owned()
-                } else {
-                    format!("at time {clock}, so the model may need `--clock-limit`")
+                let running =
+                    run.state.living().map(|(process, _)| run.state.place_of(program, process)).max();
+                let place = run
+                    .machine
+                    .stopped_at
+                    .or(running)
+                    .map_or(opener(program), |pc| program.places[pc as usize]);
+                let advice = match (clock.is_zero(), &options.clock_limit) {
+                    (true, _) => "with the clock still at 0, so the model may loop for ever".to_owned(),
+                    (false, None) => format!("at time {clock}, so the model may need `--clock-limit`"),
+                    (false, Some(_)) => format!("at time {clock}"),
                 };
                 findings.give_up(place, limit, &format!("the run was still going here, {advice}"));
+                Ending::Budget
             }
-            Err(halt) => report_halt(program, &halt, "the run stops here", findings),
+            Err(halt) => {
+                report_halt(program, &halt, "the run stops here", findings);
+                if matches!(halt, Halt::Unsupported(..)) { Ending::Unsupported } else { Ending::Budget }
+            }
+        };
+        let Run { mut machine, mut state, .. } = run;
+        if ending == Ending::ClockLimit {
+            machine.end_interval(&mut state);
         }
-        let (machine, state) = (replay.run.machine, &mut replay.run.state);
         let main = state.living().find(|(_, process)| process.object.is_none());
         let variables = machine
             .variables
             .or(main.map(|(_, main)| state.variables(program, &main.thread)))
             .unwrap_or_default();
-        Ran {
-            ending,
-            clock,
-            output: machine.output.unwrap_or_default(),
-            variables,
-            history: History::of(program, state, MOST_HISTORY),
-        }
+        let output = machine.output.unwrap_or_default();
+        let Some(sink) = options.sink else {
+            return Ran {
+                ending,
+                clock,
+                output,
+                variables,
+                history: History::of(program, &mut state, MOST_HISTORY),
+            };
+        };
+        sink(&output);
+        Ran { ending, clock, output: String::new(), variables, history: History::default() }
     }
 }
 

@@ -239,6 +239,8 @@ pub(crate) struct Main {
     /// The name and slot of each outermost variable, and where it has its first value.
     pub variables: Vec<(String, u32, Pc)>,
     pub handles: Vec<Handle>,
+    /// The name of its module, if that cannot see what a balancer needs of `ABS.DC`.
+    pub missing_import: Option<Span>,
 }
 
 /// A variable of the main block that holds a component, by which a balancer can name it.

@@ -93,9 +93,6 @@ pub(super) fn command<T>(
     })
 }
 
-impl Model<'_> {
-    pub(super) fn require_main_block(&self) -> Result<(), Failure> {
-        let message = "the model has no main block; name the file that has it too";
-        if self.loaded.has_main_block() { Ok(()) } else { Err(Failure::Call(message.to_owned())) }
-    }
+pub(super) fn no_main_block() -> Failure {
+    Failure::Call("the model has no main block; name the file that has it too".to_owned())
 }

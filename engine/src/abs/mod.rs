@@ -1,13 +1,17 @@
 //! The engine's side of ABS models: finding their files, and the reports of their commands.
 
+mod balance;
 mod history;
 mod imports;
 mod load;
+mod net;
 mod run;
 mod starvation;
 
+pub use balance::{BalanceOptions, Balanced, Capacity, Transfer, balance};
 pub use history::{Component, History, Interval};
-pub use run::{Ran, RunOptions, RunStatus, run};
+pub use net::{Marking, Net, NetTransfer, Token};
+pub use run::{Ran, RunOptions, RunStatus, run, run_into};
 pub use starvation::{Cost, Picture, Starvation, StarvationOptions, picture, starvation};
 
 use crate::session::{File, Session};

@@ -44,10 +44,22 @@ fn as_object<S: Serializer>(entries: &[(String, String)], serializer: S) -> Resu
 }
 
 pub fn run(request: Request<'_>, paths: &[PathBuf], options: RunOptions) -> Outcome<Ran> {
+    run_into(request, paths, options, None)
+}
+
+/// With a `sink`, that gets the output as it comes, and the report has neither output nor history.
+pub fn run_into(
+    request: Request<'_>,
+    paths: &[PathBuf],
+    options: RunOptions,
+    sink: Option<&dyn Fn(&str)>,
+) -> Outcome<Ran> {
     load::command(request, paths, |session, model, findings| {
-        model.require_main_block()?;
+        if !model.loaded.has_main_block() {
+            return Err(load::no_main_block());
+        }
         let options =
-            abs::RunOptions { seed: options.seed, clock_limit: options.clock_limit.map(Into::into) };
+            abs::RunOptions { sink, seed: options.seed, clock_limit: options.clock_limit.map(Into::into) };
         let ran = model.loaded.run(&options, &mut session.budget, findings);
         let status = match ran.ending {
             Ending::Finished => RunStatus::Finished,

@@ -1,6 +1,6 @@
 //! `starvation`, and the playground's picture: the verdict on each cost, over all schedules.
 
-use super::{History, load};
+use super::{History, Net, load};
 use crate::report::{Location, Outcome};
 use crate::session::Request;
 use serde::{Deserialize, Serialize};
@@ -8,7 +8,10 @@ use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct StarvationOptions {}
+pub struct StarvationOptions {
+    /// Also show the model as the paper's coloured net.
+    pub net: bool,
+}
 
 #[derive(Debug, Serialize)]
 pub struct Starvation {
@@ -23,6 +26,8 @@ pub struct Starvation {
     pub states: usize,
     /// On the schedule that shows the worst finding.
     pub history: History,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub net: Option<Net>,
 }
 
 #[derive(Debug, Serialize)]
@@ -39,12 +44,13 @@ pub type Picture = Starvation;
 pub fn starvation(
     request: Request<'_>,
     paths: &[PathBuf],
-    _options: StarvationOptions,
+    options: StarvationOptions,
 ) -> Outcome<Starvation> {
     load::command(request, paths, |session, model, findings| {
-        let work = session.budget.left() / 8 * 7;
+        let work = session.budget.left() / 8 * if options.net { 4 } else { 7 };
         let analysis = session.budget.share(work, |budget| model.loaded.analyse(budget, findings));
         let history = model.loaded.history(&analysis, &mut session.budget);
+        let net = options.net.then(|| Net::of(model.loaded.net(&analysis, &mut session.budget)));
         let cost = |cost: &servlens_core::abs::CostVerdict| Cost {
             location: session.locate(cost.span),
             verdict: cost.verdict.name(),
@@ -57,6 +63,7 @@ pub fn starvation(
             costs: analysis.costs.iter().map(cost).collect(),
             states: analysis.n_states,
             history: History::of(session, history),
+            net,
         })
     })
 }

@@ -11,7 +11,7 @@ use crate::diagnostic::Diagnostic;
 use crate::wording::{count, quote};
 
 impl Checker<'_, '_> {
-    pub(super) fn check_faults(&mut self) {
+    pub(crate) fn check_faults(&mut self) {
         let mut reported = Vec::new();
         for (&fault, schedule) in &self.behaviour.faults {
             let Ok(replay) = Replay::of(self.program, self.config, schedule, self.budget, |_, _| false)
@@ -25,21 +25,6 @@ impl Checker<'_, '_> {
                 reported.push((found.rule.code, found.span));
                 self.findings.report(found);
             }
-        }
-    }
-}
-
-/// The faults that a run has just met, each once. `seen` holds those of its earlier moves.
-pub(crate) fn describe_run_faults(
-    replay: &mut Replay<'_>,
-    seed: u64,
-    seen: &mut Vec<Fault>,
-    found: &mut Vec<Diagnostic>,
-) {
-    for fault in std::mem::take(&mut replay.run.machine.faults) {
-        if !seen.contains(&fault) {
-            seen.push(fault);
-            found.extend(describe(fault, replay, Some(seed)));
         }
     }
 }

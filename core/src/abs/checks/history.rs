@@ -4,7 +4,8 @@ use crate::abs::machine::state::State;
 use crate::abs::machine::{Chooser, Config, Fuel, Halt, Period, SPEED, Tick};
 use crate::abs::program::Program;
 use crate::abs::search::run::{Run, Schedule};
-use crate::budget::Budget;
+use crate::abs::search::sample::SAMPLED_CLOCK;
+use crate::budget::{Budget, Limit};
 use crate::num::Rat;
 use crate::random::Random;
 use crate::source::Span;
@@ -72,48 +73,56 @@ impl History {
         history
     }
 
-    /// Follows a schedule, and then goes on at random for a while.
+    /// The history of a schedule and of a while after it.
     pub(crate) fn along(
         program: &Program,
         config: &Config,
         schedule: Option<&Schedule>,
         budget: &mut Budget<'_>,
     ) -> History {
-        const SHOWN_AFTER: u64 = 20;
-        const LEAST_SHOWN: u64 = 100;
         const MOST_ENTRIES: usize = 20_000;
         let seed = schedule.and_then(Schedule::seed).unwrap_or_default();
         let mut run = Run::new(program, Config { keeps_history: true, ..config.clone() }, seed);
-        let fuel = &mut Fuel::new(budget);
-        let mut follow = || {
-            while let Some(moves @ Schedule::Moves(_)) = schedule
-                && run.follow(moves, fuel)?
-            {}
-            if schedule.is_some_and(|schedule| schedule.seed().is_none()) {
-                run.machine.chooser = Chooser::Random(Random::new(seed));
-            }
-            let mut limit = LEAST_SHOWN.max(run.state.interval + SHOWN_AFTER);
-            let mut has_starved = false;
-            loop {
-                while run.step(fuel)? {}
-                // A sampled witness may lie late, so the end is set once the first cost has starved.
-                if !has_starved && run.state.has_unpaid_cost() {
-                    (has_starved, limit) = (true, limit.max(run.state.interval + LEAST_SHOWN / 2));
-                }
-                let is_open = schedule.is_some_and(|schedule| schedule.seed().is_some()) && !has_starved;
-                match run.tick((!is_open).then(|| Rat::from(limit)).as_ref(), fuel)? {
-                    Tick::Moved(_) => {}
-                    Tick::Finished => return Ok::<_, Halt>(Tick::Finished),
-                    tick => {
-                        run.machine.end_interval(&mut run.state);
-                        return Ok(tick);
-                    }
-                }
-            }
-        };
-        let has_ended = follow() == Ok(Tick::Finished);
+        let ending = follow_on(&mut run, schedule, &mut Fuel::new(budget), &mut |_, _| Ok(()));
+        if ending.is_ok() {
+            run.machine.end_interval(&mut run.state);
+        }
         let mut history = History::of(program, &mut run.state, MOST_ENTRIES);
-        history.is_cut_short |= !has_ended;
+        history.is_cut_short |= ending != Ok(Tick::Finished);
         history
+    }
+}
+
+pub(crate) type Watcher<'w> = dyn FnMut(&mut Run<'_>, &mut Fuel<'_, '_>) -> Result<(), Limit> + 'w;
+
+/// Follows a schedule, and then goes on at random for a while. `watch` is called after each move.
+pub(crate) fn follow_on(
+    run: &mut Run<'_>,
+    schedule: Option<&Schedule>,
+    fuel: &mut Fuel<'_, '_>,
+    watch: &mut Watcher<'_>,
+) -> Result<Tick, Halt> {
+    const SHOWN_AFTER: u64 = 50;
+    const LEAST_SHOWN: u64 = 100;
+    // A sample may go on long after its first starvation, and is shown only until a while after that.
+    let mut awaits_starvation = schedule.is_some_and(|schedule| schedule.seed().is_some());
+    if let Some(moves @ Schedule::Moves(_)) = schedule {
+        while run.follow(moves, fuel)? {
+            watch(run, fuel)?;
+        }
+        run.machine.chooser = Chooser::Random(Random::new(0));
+    }
+    let mut limit = LEAST_SHOWN.max(run.state.interval + SHOWN_AFTER);
+    loop {
+        while run.step(fuel)? {
+            watch(run, fuel)?;
+        }
+        if awaits_starvation && (run.state.has_unpaid_cost() || !run.machine.faults.is_empty()) {
+            (awaits_starvation, limit) = (false, limit.max(run.state.interval + SHOWN_AFTER));
+        }
+        match run.tick(Some(&Rat::from(if awaits_starvation { SAMPLED_CLOCK } else { limit })), fuel)? {
+            Tick::Moved(_) => watch(run, fuel)?,
+            ending => return Ok(ending),
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 mod faults;
 pub(crate) mod history;
-pub(crate) mod narrate;
+mod narrate;
 mod starvation;
 
 use super::machine::{Config, Halt};
@@ -12,9 +12,6 @@ use crate::budget::{Budget, Limit};
 use crate::findings::Findings;
 use crate::source::Span;
 use crate::wording::count;
-
-pub(crate) use faults::describe_run_faults;
-pub(crate) use starvation::report_stalled;
 
 pub(crate) struct Checker<'c, 'h> {
     pub program: &'c Program,

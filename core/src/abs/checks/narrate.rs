@@ -19,8 +19,8 @@ pub(crate) struct Replay<'p> {
 }
 
 impl<'p> Replay<'p> {
-    pub(crate) fn new(program: &'p Program, config: &Config, seed: u64) -> Self {
-        let mut run = Run::new(program, Config { keeps_history: true, ..config.clone() }, seed);
+    fn new(program: &'p Program, config: &Config, seed: u64) -> Self {
+        let mut run = Run::new(program, config.clone(), seed);
         run.machine.events = Some(Vec::new());
         Replay { run, latest: VecDeque::new(), n_dropped: 0 }
     }
@@ -43,7 +43,7 @@ impl<'p> Replay<'p> {
     }
 
     /// Takes in the events of the last move, up to the one that is enough for `watch`.
-    pub(crate) fn listen(&mut self, mut watch: impl FnMut(&Event, &State) -> bool) -> bool {
+    fn listen(&mut self, mut watch: impl FnMut(&Event, &State) -> bool) -> bool {
         for event in self.run.machine.events.iter_mut().flat_map(|events| events.drain(..)) {
             let is_enough = watch(&event, &self.run.state);
             if is_told(&event) {

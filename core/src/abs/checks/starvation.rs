@@ -14,6 +14,7 @@ use crate::hash::Map;
 use crate::num::Rat;
 use crate::source::Source;
 use crate::wording::{count, quote};
+use std::collections::BTreeMap;
 
 /// One cost that did not fit, as it was when it first drew.
 #[derive(Clone)]
@@ -245,26 +246,26 @@ impl<'c> Checker<'c, '_> {
             watch.open.into_values().min_by_key(|episode| (episode.clock.clone(), episode.who.serial));
         Ok(watch.found.or(oldest).map(|episode| (episode, replay)))
     }
-}
 
-/// Reports the costs of a run that has come to rest on components with no speed.
-pub(crate) fn report_stalled(replay: &Replay<'_>, seed: u64, findings: &mut crate::Findings) {
-    let (program, state) = (replay.run.machine.program, &replay.run.state);
-    let mut unpaid: Vec<_> = state
-        .payers
-        .iter()
-        .filter_map(|&process| Some((state.payment(process)?.site?, state.creditor(process)?.0)))
-        .collect();
-    unpaid.sort_unstable();
-    unpaid.dedup_by_key(|cost| cost.0);
-    for (site, component) in unpaid {
-        let message = format!(
-            "this cost waits for ever: {} has no speed, and gets none",
-            quote(state.component_name(component))
-        );
-        findings.report(
-            Diagnostic::new(&PERMANENT_STARVATION, program.costs[site as usize].span, message)
-                .witness(replay.steps(Some(seed))),
-        );
+    /// Reports the costs of a run that has come to rest on components with no speed.
+    pub(crate) fn report_stalled(&mut self, schedule: &Schedule) {
+        let Ok(replay) = Replay::of(self.program, self.config, schedule, self.budget, |_, _| false) else {
+            return;
+        };
+        let state = &replay.run.state;
+        let unpaid: BTreeMap<_, _> = state
+            .payers
+            .iter()
+            .filter_map(|&process| Some((state.payment(process)?.site?, state.creditor(process)?.0)))
+            .collect();
+        for (site, component) in unpaid {
+            let message = format!(
+                "this cost waits for ever: {} has no speed, and gets none",
+                quote(state.component_name(component))
+            );
+            let error =
+                Diagnostic::new(&PERMANENT_STARVATION, self.program.costs[site as usize].span, message);
+            self.findings.report(error.witness(replay.steps(schedule.seed())));
+        }
     }
 }

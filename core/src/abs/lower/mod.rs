@@ -13,7 +13,7 @@ mod statement;
 use super::library::LIBRARY;
 use super::model::members::Members;
 use super::model::types::{BOOL, DURATION, EXCEPTION, FLOAT, INT, RAT, STRING, Type, UNIT};
-use super::model::{Draft, Item, Model, Signature};
+use super::model::{Draft, Item, Model, Signature, Space};
 use super::program::{Builtin, Creation, Main, Op, constructor};
 use super::rules::{MISSING_VALUE, UNSUPPORTED_FEATURE};
 use super::syntax::tree::{Block, DeclarationKind, Function, Method, StatementKind, Variable};
@@ -247,7 +247,11 @@ fn main_block<'a>(model: &mut Model<'a>, module: usize, block: &'a Block<'a>) {
     let mut body = Body::new(model, context, opener);
     body.begin(routine);
     let (boot, start) = (body.jump(Op::Jump), body.here());
-    let mut main = Main { routine, span: block.span, is_paper, ..Main::default() };
+    let known = body.model.program.known;
+    let sees_components = body.model.peek(module, Space::Constructor, "Speed") == Some(known.speed)
+        && body.model.peek(module, Space::Type, "DeploymentComponent") == Some(known.component_type);
+    let missing_import = (!is_paper && !sees_components).then_some(body.model.modules[module].place);
+    let mut main = Main { routine, span: block.span, is_paper, missing_import, ..Main::default() };
     let mut handles = Vec::new();
     for statement in &block.statements {
         body.statement(statement);

@@ -125,7 +125,9 @@ impl Running<'_, '_, '_, '_> {
                 (0..=bound.words()).fold(Int::ZERO, |sum, _| sum * &word + Int::from(random.word())) % bound
             }
             (Chooser::Scripted { .. }, _) if is_guard => {
-                return Err(Trap::Unsupported("`random` in a guard, in a search of all schedules".to_owned()));
+                return Err(Trap::Unsupported(
+                    "`random` in a guard, in a search of all schedules".to_owned(),
+                ));
             }
             (Chooser::Scripted { script, bounds }, bound) => {
                 bounds.push(bound.map_or(u64::MAX, i64::unsigned_abs));

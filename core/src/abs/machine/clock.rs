@@ -60,6 +60,11 @@ impl State {
 }
 
 impl Machine<'_> {
+    /// Whether a stop of the clock for someone else's sake could have woken a process early.
+    pub(crate) fn feels_every_tick(&self) -> bool {
+        self.has_waited_loosely || self.guards_read_time
+    }
+
     /// Whether moving the clock can change nothing any more.
     pub(crate) fn is_final(&self, state: &mut State) -> bool {
         state.is_stalled() && (state.payers.is_empty() || !self.config.is_planning && !self.guards_read_time)
@@ -98,7 +103,7 @@ impl Machine<'_> {
         self.record(|| Event::Ticks { clock: state.clock.clone(), n_intervals });
         for process in if n_intervals > 0 { std::mem::take(&mut state.payers) } else { Vec::new() } {
             if self.config.service == Service::FirstComeFirstServed
-                && state.left_for(process).is_positive()
+                && state.can_draw(process)
                 && self.draw(state, process)
             {
                 state.release(process);
@@ -115,7 +120,9 @@ impl Machine<'_> {
         }
         for cog in 0..if self.guards_read_time { state.cogs.len() as u32 } else { 0 } {
             fuel.burn(1)?;
-            state.wake(cog);
+            if !state.cogs[cog].guarded.is_empty() {
+                state.wake(cog);
+            }
         }
         Ok(Tick::Moved(n_intervals))
     }
@@ -137,7 +144,7 @@ impl Machine<'_> {
             if let Some(site) = site {
                 let seen = &mut self.sites[site as usize];
                 seen.longest_wait = seen.longest_wait.max(waited);
-                self.record(|| Event::Starves { who: state.name_process(process), site, waited });
+                self.record(|| Event::Starves { who: state.name_process(process), waited });
             }
         }
     }

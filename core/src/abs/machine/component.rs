@@ -97,11 +97,10 @@ impl State {
         Some((self.cogs[self.processes[process].cog].host?, resource))
     }
 
-    /// What the creditor of a process has left in this interval.
-    pub(crate) fn left_for(&mut self, process: ProcessId) -> Rat {
-        self.creditor(process)
-            .and_then(|(host, resource)| self.meter(host, resource))
-            .map_or(Rat::ZERO, |meter| meter.left())
+    /// Whether the creditor of a process has anything left in this interval.
+    pub(crate) fn can_draw(&mut self, process: ProcessId) -> bool {
+        let meter = self.creditor(process).and_then(|(host, resource)| self.meter(host, resource));
+        meter.is_some_and(|meter| meter.present.used < meter.present.total)
     }
 }
 
@@ -113,7 +112,12 @@ impl Machine<'_> {
             return true;
         };
         let (site, needed) = (payment.site, payment.remaining.clone());
-        let is_ample = matches!(&self.config.speed, Some((name, None)) if resource == SPEED && name == state.component_name(component));
+        let trial = self
+            .config
+            .speed
+            .as_ref()
+            .filter(|trial| resource == SPEED && trial.0 == state.component_name(component));
+        let is_ample = trial.is_some_and(|trial| trial.1.is_none());
         let Some(meter) = state.meter(component, resource) else { return true };
         let got = if is_ample { needed.clone() } else { meter.left().min(needed.clone()) };
         meter.present.used += &got;
@@ -121,6 +125,7 @@ impl Machine<'_> {
             self.peak = meter.present.used.clone();
         }
         let is_paid = got == needed;
+        self.fell_short |= trial.is_some() && !is_paid;
         if let Wait::Payment(payment) = &mut state.processes[process].wait {
             payment.remaining -= &got;
             if !is_paid && !std::mem::replace(&mut payment.is_queued, true) {
@@ -129,14 +134,7 @@ impl Machine<'_> {
                     state.cogs[component].component.as_ref().map_or(0, |component| component.bit);
             }
         }
-        self.record(|| Event::Draws {
-            who: state.name_process(process),
-            cog: state.processes[process].cog,
-            site,
-            component,
-            needed,
-            got,
-        });
+        self.record(|| Event::Draws { who: state.name_process(process), site, component, needed, got });
         is_paid
     }
 }
@@ -241,7 +239,7 @@ impl Running<'_, '_, '_, '_> {
     }
 }
 
-fn name_bit(name: &str) -> u64 {
+pub(crate) fn name_bit(name: &str) -> u64 {
     let mut hasher = WordHasher::default();
     hasher.write(name.as_bytes());
     1 << (hasher.finish() % 64)

@@ -23,7 +23,7 @@ pub(crate) mod stuck;
 pub(crate) mod value;
 
 pub(crate) use clock::Tick;
-pub(crate) use component::{Component, Meter, Period, SPEED};
+pub(crate) use component::{Component, Meter, Period, SPEED, name_bit};
 pub(crate) use show::Who;
 
 use super::program::{Constant, Pc, Program};
@@ -163,7 +163,6 @@ pub(crate) enum Event {
     },
     Draws {
         who: Who,
-        cog: CogId,
         site: Option<u32>,
         component: CogId,
         needed: Rat,
@@ -178,7 +177,6 @@ pub(crate) enum Event {
     /// An interval ends before this cost is paid.
     Starves {
         who: Who,
-        site: u32,
         waited: u64,
     },
     Ticks {
@@ -214,7 +212,11 @@ pub(crate) struct Machine<'p> {
     pub stopped_at: Option<Pc>,
     /// The program has read or changed a capacity.
     pub adapts: bool,
+    /// A cost did not fit on the component whose speed the configuration sets.
+    pub fell_short: bool,
     guards_read_time: bool,
+    /// A process has waited for a time between two different bounds.
+    has_waited_loosely: bool,
     constants: Vec<Value>,
     /// The size of all values before this machine made any.
     bytes_before: usize,
@@ -241,7 +243,9 @@ impl<'p> Machine<'p> {
             peak: Rat::ZERO,
             stopped_at: None,
             adapts: false,
+            fell_short: false,
             guards_read_time: false,
+            has_waited_loosely: false,
             bytes_before: value::live_bytes(),
             constants: program.constants.iter().map(value).collect(),
         }
@@ -266,7 +270,7 @@ pub(crate) struct Fuel<'b, 'h> {
 }
 
 impl<'b, 'h> Fuel<'b, 'h> {
-    const OPERATIONS_PER_UNIT: u64 = 12;
+    const OPERATIONS_PER_UNIT: u64 = 8;
 
     pub(crate) fn new(budget: &'b mut Budget<'h>) -> Self {
         Fuel { budget, burnt: 0 }

@@ -74,6 +74,7 @@ impl Running<'_, '_, '_, '_> {
             Op::Duration { releases } => {
                 let (most, least) = (self.pop_number()?, self.pop_number()?);
                 let clock = &self.state.clock;
+                self.machine.has_waited_loosely |= least < most;
                 self.fuel.burn(20 + (clock.words() + most.words() + least.words()).pow(2))?;
                 let wait = if most.is_positive() {
                     Wait::Time(Box::new([clock + least.min(most.clone()), clock + most]))
@@ -209,7 +210,7 @@ impl Running<'_, '_, '_, '_> {
             origin: self.place(),
             ..Process::default()
         });
-        self.state.cogs[cog].active = self.state.cogs[cog].ready.pop();
+        self.state.cogs[cog].active = self.state.cogs[cog].ready.pop_back();
         self.thread.stack.push(Value::Future(self.state.future_of(process)));
         Ok(())
     }

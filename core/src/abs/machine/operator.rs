@@ -65,30 +65,22 @@ impl Running<'_, '_, '_, '_> {
             }
             _ => {
                 let (left, right) = left.to_number().zip(right.to_number()).ok_or_else(Trap::ill_typed)?;
-                let is_linear = matches!(operator, Operator::Add | Operator::Subtract)
-                    && left.is_integer()
-                    && right.is_integer();
-                self.pay_for_numbers(
-                    &left,
-                    &right,
-                    is_linear || operator == Operator::Multiply && left.is_integer() && right.is_integer(),
-                )?;
+                let is_sum = matches!(operator, Operator::Add | Operator::Subtract);
+                self.pay_for_numbers(&left, &right, is_sum)?;
                 Ok(Value::number(apply!(&left, &right, right.is_zero())))
             }
         }
     }
 
     /// Fractions cost the most, for their greatest common divisor.
-    fn pay_for_numbers(&mut self, left: &Rat, right: &Rat, are_integers: bool) -> Result<(), Trap> {
+    fn pay_for_numbers(&mut self, left: &Rat, right: &Rat, is_sum: bool) -> Result<(), Trap> {
+        let are_integers = left.is_integer() && right.is_integer();
+        let product = if is_sum { 0 } else { left.words() * right.words() };
         let words = left.words() + right.words();
         if words > MOST_WORDS {
             return Err(Trap::Overflow(TOO_LARGE));
         }
-        Ok(self.fuel.burn(if are_integers {
-            12 + words + left.words() * right.words() / 4
-        } else {
-            20 + 4 * words * words
-        })?)
+        Ok(self.fuel.burn(if are_integers { 12 + words + product } else { 20 + 4 * words * words })?)
     }
 
     /// Constructors are ordered by name, and references by age. Without `needs_order`, only

@@ -55,50 +55,69 @@ impl Machine<'_> {
         match &state.processes[active].wait {
             Wait::Nothing | Wait::Turn => true,
             Wait::Payment(payment) => {
-                !payment.is_queued
-                    || self.config.service == Service::AnyOrder && state.left_for(active).is_positive()
+                !payment.is_queued || self.config.service == Service::AnyOrder && state.can_draw(active)
             }
             _ => false,
         }
     }
 
-    /// One process that can take a step, drawn at random without listing them all.
+    /// One process that can take a step, of a random cog, found without listing them all.
     pub(crate) fn pick(
         &mut self,
         state: &mut State,
+        is_oldest_first: bool,
         fuel: &mut Fuel<'_, '_>,
     ) -> Result<Option<ProcessId>, Halt> {
         while !state.awake.is_empty() {
             let index = self.draw_below(state.awake.len());
             let cog = state.awake[index];
-            let (n_ready, n_guarded) = (state.cogs[cog].ready.len(), state.cogs[cog].guarded.len());
-            if let Some(active) = state.cogs[cog].active {
-                if self.can_continue(state, active) {
-                    return Ok(Some(active));
-                }
-            } else {
-                let first = self.draw_below(n_ready + n_guarded);
-                // With a process ready, one guard at most is tried, so that many false guards cost little.
-                for position in (first..n_ready + n_guarded)
-                    .take(if n_ready > 0 { 1 } else { usize::MAX })
-                    .chain(0..first)
-                {
-                    let Some(position) = position.checked_sub(n_ready) else {
-                        let chosen = if position == first { first } else { self.draw_below(n_ready) };
-                        let ready = &mut state.cogs[cog].ready;
-                        ready.swap(chosen, n_ready - 1);
-                        return Ok(ready.last().copied());
-                    };
-                    let process = state.cogs[cog].guarded[position];
-                    if self.guard_holds(state, process, fuel)? {
-                        return Ok(Some(process));
-                    }
-                }
+            let picked = match state.cogs[cog].active {
+                Some(active) => self.can_continue(state, active).then_some(active),
+                None => self.pick_in(state, cog, is_oldest_first, fuel)?,
+            };
+            if picked.is_some() {
+                return Ok(picked);
             }
             state.cogs[cog].is_awake = false;
             state.awake.swap_remove(index);
         }
         Ok(None)
+    }
+
+    /// Leaves the process that it picks at the front of its pool.
+    fn pick_in(
+        &mut self,
+        state: &mut State,
+        cog: CogId,
+        is_oldest_first: bool,
+        fuel: &mut Fuel<'_, '_>,
+    ) -> Result<Option<ProcessId>, Halt> {
+        /// While a process is ready, many false guards must not make each step slow.
+        const MOST_GUARDS_TRIED: usize = 8;
+        let pools = &mut state.cogs[cog];
+        let (n_ready, n_guarded) = (pools.ready.len(), pools.guarded.len());
+        let mut n_tried = if n_ready == 0 { n_guarded } else { n_guarded.min(MOST_GUARDS_TRIED) };
+        if !is_oldest_first {
+            let drawn = self.draw_below(n_ready + n_guarded);
+            match drawn.checked_sub(n_ready) {
+                Some(position) => pools.guarded.swap(0, position),
+                None => {
+                    pools.ready.swap(0, drawn);
+                    n_tried = 0;
+                }
+            }
+        }
+        let ready = pools.ready.front().copied();
+        for _ in 0..n_tried {
+            let process = state.cogs[cog].guarded[0];
+            let is_due = !is_oldest_first
+                || ready.is_none_or(|ready| state.processes[process].since < state.processes[ready].since);
+            if is_due && self.guard_holds(state, process, fuel)? {
+                return Ok(Some(process));
+            }
+            state.cogs[cog].guarded.rotate_left(1);
+        }
+        Ok(ready)
     }
 
     fn draw_below(&mut self, bound: usize) -> usize {
@@ -241,7 +260,11 @@ impl Machine<'_> {
             } else {
                 &mut pools.ready
             };
-            pool.iter().rposition(|&other| other == process).map(|position| pool.swap_remove(position));
+            if pool.pop_front_if(|first| *first == process).is_none() {
+                pool.iter()
+                    .position(|&other| other == process)
+                    .map(|position| pool.swap_remove_front(position));
+            }
             let taken = &mut state.processes[process];
             if taken.object.is_some_and(|object| state.objects[object].is_dead) {
                 state.end(process, Outcome::Exception(Value::Atom(constructor::OBJECT_DEAD), true));
@@ -384,10 +407,12 @@ impl Running<'_, '_, '_, '_> {
 impl State {
     /// Enters a process that is not running in the list that its wait calls for.
     pub(crate) fn enlist(&mut self, process: ProcessId) {
+        self.n_pooled += 1;
+        self.processes[process].since = self.n_pooled;
         let cog = &mut self.cogs[self.processes[process].cog];
         match self.processes[process].wait {
-            Wait::Nothing if cog.active != Some(process) => cog.ready.push(process),
-            Wait::Condition => cog.guarded.push(process),
+            Wait::Nothing if cog.active != Some(process) => cog.ready.push_back(process),
+            Wait::Condition => cog.guarded.push_back(process),
             Wait::Future(future) => {
                 if let Outcome::Pending { waiters, .. } = &mut self.futures[future].outcome {
                     waiters.push(process);
@@ -408,9 +433,10 @@ impl State {
         let doomed: Vec<ProcessId> =
             self.living().filter(|(_, process)| is_doomed(process)).map(|found| found.0).collect();
         let cog = &mut self.cogs[self.objects[object].cog];
-        for list in [&mut cog.ready, &mut cog.guarded, &mut self.timers] {
-            list.retain(|&process| !is_doomed(&self.processes[process]));
-        }
+        let survives = |&process: &ProcessId| !is_doomed(&self.processes[process]);
+        cog.ready.retain(survives);
+        cog.guarded.retain(survives);
+        self.timers.retain(survives);
         doomed.iter().for_each(|&process| self.processes[process].wait = Wait::Turn);
         for process in doomed {
             self.end(process, Outcome::Exception(Value::Atom(constructor::OBJECT_DEAD), true));

@@ -151,7 +151,7 @@ impl Running<'_, '_, '_, '_> {
             // Each byte is work, so a huge value is not written out on a small budget.
             let (before, affordable) = (
                 text.len(),
-                usize::try_from(self.fuel.budget.left()).unwrap_or(usize::MAX).saturating_mul(16),
+                usize::try_from(self.fuel.budget.left()).unwrap_or(usize::MAX).saturating_mul(2),
             );
             let longest = if value.as_text().is_some() {
                 LONGEST_TEXT
@@ -161,7 +161,7 @@ impl Running<'_, '_, '_, '_> {
             let words = if let Value::Big(number) = &value { number.value.words() } else { 0 };
             self.fuel.burn(words * words)?;
             self.state.show(self.machine.program, &value, &mut text, longest);
-            self.fuel.burn(if value.as_text().is_some() { 2 } else { 4 + 2 * (text.len() - before) })?;
+            self.fuel.burn(if value.as_text().is_some() { 2 } else { 4 + 4 * (text.len() - before) })?;
             self.make_room_for_text(text.len())?;
         }
         Ok(Value::text(text))

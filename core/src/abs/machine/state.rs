@@ -4,6 +4,7 @@ use super::Component;
 use super::value::Value;
 use crate::abs::program::{Pc, Program};
 use crate::num::Rat;
+use std::collections::VecDeque;
 use std::ops::{Index, IndexMut};
 
 pub(crate) type CogId = u32;
@@ -29,6 +30,8 @@ pub(crate) struct State {
     pub n_objects_made: u64,
     pub n_futures_made: u64,
     pub n_processes_made: u64,
+    /// Counts the entries into the pools of cogs.
+    pub n_pooled: u64,
 }
 
 /// Entries by number. A number is used again after its entry has been freed.
@@ -42,9 +45,9 @@ pub(crate) struct Arena<T> {
 pub(crate) struct Cog {
     /// The process that holds the cog, whether it runs or is blocked.
     pub active: Option<ProcessId>,
-    pub ready: Vec<ProcessId>,
+    pub ready: VecDeque<ProcessId>,
     /// The processes that await a condition.
-    pub guarded: Vec<ProcessId>,
+    pub guarded: VecDeque<ProcessId>,
     /// The cog of the component that this one runs on. With none, all resources are infinite.
     pub host: Option<CogId>,
     /// Set in the cog of a component's own object.
@@ -100,6 +103,8 @@ pub(crate) struct Process {
     pub serial: u64,
     /// The model's own code that led to this process, for messages.
     pub origin: Pc,
+    /// When it entered its cog's pool, by [`State::n_pooled`].
+    pub since: u64,
 }
 
 #[derive(Clone, Default)]
@@ -244,7 +249,7 @@ impl State {
         let number =
             self.processes.add(Process { wait: Wait::Nothing, serial: self.n_processes_made, ..process });
         self.n_processes_made += 1;
-        self.cogs[cog].ready.push(number);
+        self.enlist(number);
         self.wake(cog);
         number
     }
@@ -259,9 +264,7 @@ impl State {
     pub(crate) fn release(&mut self, process: ProcessId) {
         let cog = self.processes[process].cog;
         self.processes[process].wait = Wait::Nothing;
-        if self.cogs[cog].active != Some(process) {
-            self.cogs[cog].ready.push(process);
-        }
+        self.enlist(process);
         self.wake(cog);
     }
 

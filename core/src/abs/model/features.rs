@@ -26,7 +26,7 @@ impl<'a> Selection<'a> {
             Formula::Features(chosen) => {
                 Selection(chosen.iter().map(|one| (one.name.text, &one.attributes[..])).collect())
             }
-            Formula::Unary(_, operand) => Selection::of(operand, depth + 1, product),
+            Formula::Unary(operand) => Selection::of(operand, depth + 1, product),
             Formula::Binary(operator, operands) => {
                 let [mut left, mut right] =
                     operands.each_ref().map(|operand| Selection::of(operand, depth + 1, product));
@@ -70,7 +70,7 @@ impl<'a> Selection<'a> {
             Formula::Atom(Kind::Upper, name) => Bool(name.text == "True" || self.has(name.text)),
             Formula::Atom(_, path) => Selection::default().value(&self.attribute(path.text)?.1)?,
             Formula::Features(_) => return None,
-            Formula::Unary(_, operand) => match self.value(operand)? {
+            Formula::Unary(operand) => match self.value(operand)? {
                 Bool(value) => Bool(!value),
                 Int(value) => Int(-value),
                 Setting::Text(_) => return None,

@@ -122,7 +122,7 @@ impl<'a> Model<'a> {
             Formula::Features(chosen) => {
                 chosen.iter().for_each(|feature| _ = self.look_up("feature", features, feature.name))
             }
-            Formula::Unary(_, operand) => self.refer_to_features(operand, features),
+            Formula::Unary(operand) => self.refer_to_features(operand, features),
             Formula::Binary(_, operands) => {
                 operands.iter().for_each(|operand| self.refer_to_features(operand, features))
             }

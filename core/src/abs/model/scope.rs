@@ -3,7 +3,7 @@
 use super::{Draft, Model};
 use crate::abs::library::{LIBRARY, is_internal};
 use crate::abs::rules::ALREADY_DEFINED;
-use crate::abs::syntax::split;
+use crate::abs::syntax::{split, split_text};
 use crate::diagnostic::Diagnostic;
 use crate::hash::Map;
 use crate::rules::UNKNOWN_NAME;
@@ -64,7 +64,7 @@ impl<'a> Model<'a> {
 
     /// Looks a name up, and records nothing.
     pub(crate) fn peek(&self, module: usize, space: Space, name: &str) -> Option<u32> {
-        let Some((qualifier, last)) = name.rsplit_once('.') else {
+        let Some((qualifier, last)) = split_text(name) else {
             return self
                 .own(module, space, name)
                 .or_else(|| Some(self.imported(module, space, None, name)?.1));

@@ -170,9 +170,9 @@ impl<'a> Model<'a> {
                 (Some(tag), _)
                     if COMMON_TAGS.contains(&tag.text)
                         && self.peek(module, Space::Type, tag.text).is_none() => {}
-                (Some(tag), _) => drop(self.find(module, Space::Type, tag)),
+                (Some(tag), _) => _ = self.find(module, Space::Type, tag),
                 (None, &ExpressionKind::Construct(name, _)) => {
-                    drop(self.find(module, Space::Constructor, name))
+                    _ = self.find(module, Space::Constructor, name)
                 }
                 (None, _) => {}
             }

@@ -73,6 +73,9 @@ pub(crate) struct Behaviour {
     pub observed: Observed,
     pub peak: Rat,
     pub adapts: bool,
+    pub fell_short: bool,
+    /// The end of the first interval that a sample left a cost unpaid in, or 0.
+    pub first_starved: u64,
 }
 
 impl Behaviour {
@@ -115,6 +118,7 @@ impl Behaviour {
         }
         self.peak = self.peak.clone().max(machine.peak.clone());
         self.adapts |= machine.adapts;
+        self.fell_short |= machine.fell_short;
     }
 }
 

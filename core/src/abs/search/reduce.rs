@@ -61,7 +61,11 @@ impl Reducer {
             return Ok(());
         }
         let cog_of = |process: &ProcessId| state.processes[*process].cog;
-        if steps.first().map(cog_of) == steps.last().map(cog_of) {
+        let creditor = state.creditor(steps[0]).map(|creditor| creditor.0);
+        let shares_creditor = |process: &ProcessId| {
+            creditor.is_some() && state.creditor(*process).map(|other| other.0) == creditor
+        };
+        if steps.first().map(cog_of) == steps.last().map(cog_of) || steps.iter().all(shares_creditor) {
             return Ok(());
         }
         self.read_references(codec, state, fuel)?;
@@ -71,7 +75,10 @@ impl Reducer {
         self.marks.clear();
         self.marks.resize(state.cogs.len(), (0, 0));
         let mut best = (steps.len(), None);
-        let seeds = steps.chunk_by(|a, b| cog_of(a) == cog_of(b)).map(|same| cog_of(&same[0]));
+        let seeds = steps.chunk_by(|a, b| cog_of(a) == cog_of(b)).map(|same| same[0]);
+        // All who draw on one component grow into the same set.
+        let seeds =
+            seeds.filter(|seed| *seed == steps[0] || !shares_creditor(seed)).map(|seed| cog_of(&seed));
         for (seed, round) in seeds.zip(1..=MOST_SEEDS) {
             let n_steps = self.grow(state, seed, round, best.0, fuel)?;
             best = best.min((n_steps, Some(seed)));
@@ -214,7 +221,7 @@ fn stands_alone(codec: &Codec<'_>, state: &mut State, process: ProcessId) -> boo
         Wait::Payment(_) => {
             let component = cog.host.and_then(|host| state.cogs[host].component.as_ref());
             component.is_some_and(|component| assumed.contended & component.bit == 0)
-                || codec.config.service == Service::AnyOrder && state.left_for(process).is_zero()
+                || codec.config.service == Service::AnyOrder && !state.can_draw(process)
         }
         _ => false,
     }

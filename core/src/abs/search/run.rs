@@ -36,6 +36,8 @@ pub(crate) struct Run<'p> {
     pub state: State,
     pub n_moves: u64,
     collect_at: usize,
+    /// Seed 0 is the plain schedule: each cog serves the process that has waited longest.
+    is_oldest_first: bool,
 }
 
 const LEAST_GARBAGE: usize = 4096;
@@ -43,12 +45,20 @@ const LEAST_GARBAGE: usize = 4096;
 impl<'p> Run<'p> {
     pub(crate) fn new(program: &'p Program, config: Config, seed: u64) -> Self {
         let machine = Machine::new(program, config, Chooser::Random(Random::new(seed)));
-        Run { machine, state: State::initial(program), n_moves: 0, collect_at: LEAST_GARBAGE }
+        Run {
+            machine,
+            state: State::initial(program),
+            n_moves: 0,
+            collect_at: LEAST_GARBAGE,
+            is_oldest_first: seed == 0,
+        }
     }
 
     /// Lets a random process take a step. If none can, says so and does nothing.
     pub(crate) fn step(&mut self, fuel: &mut Fuel<'_, '_>) -> Result<bool, Halt> {
-        let Some(process) = self.machine.pick(&mut self.state, fuel)? else { return Ok(false) };
+        let Some(process) = self.machine.pick(&mut self.state, self.is_oldest_first, fuel)? else {
+            return Ok(false);
+        };
         self.machine.step(&mut self.state, process, fuel)?;
         self.n_moves += 1;
         if self.state.n_collectable() > self.collect_at {

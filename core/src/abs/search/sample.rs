@@ -70,7 +70,9 @@ impl Behaviour {
             goes_on = matches!(tick, Tick::Moved(_));
             match tick {
                 Tick::Moved(1..) if is_starving => {
-                    self.clear_from = self.clear_from.map(|until| until.max(run.state.interval))
+                    self.clear_from = self.clear_from.map(|until| until.max(run.state.interval));
+                    self.first_starved =
+                        if self.first_starved == 0 { run.state.interval } else { self.first_starved };
                 }
                 Tick::Finished | Tick::Stalled => {
                     run.machine.faults.extend(run.state.stuck(program, true).iter().map(|stuck| stuck.fault))

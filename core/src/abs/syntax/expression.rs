@@ -33,11 +33,19 @@ pub(super) fn type_use<'a>(parser: &mut Parser<'a>) -> Parsed<TypeUse<'a>> {
     }
     let name = parser.bump();
     let arguments = if parser.at(Kind::Less) {
-        parser.nested(|parser| parser.bracketed(ANGLES, type_use))?
+        parser.nested(|parser| parser.bracketed(ANGLES, type_argument))?
     } else {
         Vec::new()
     };
     Ok(TypeUse { annotations, name, arguments })
+}
+
+fn type_argument<'a>(parser: &mut Parser<'a>) -> Parsed<TypeUse<'a>> {
+    if parser.at_line_start() && at_variable_declaration(parser) {
+        Err(parser.expected("a type"))
+    } else {
+        type_use(parser)
+    }
 }
 
 pub(super) fn parameter<'a>(parser: &mut Parser<'a>) -> Parsed<Variable<'a>> {

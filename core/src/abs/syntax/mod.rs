@@ -56,6 +56,14 @@ pub fn parse(source: Source<'_>) -> File<'_> {
             diagnostic.severity = Severity::Error;
         }
         if diagnostic.is_error() {
+            // A string that is not closed swallows the rest of its line, which is then found missing.
+            if file.diagnostics.last().is_some_and(|last| {
+                last.is_error()
+                    && source.slice(last.span).starts_with(['"', '`'])
+                    && last.span.end == diagnostic.span.start
+            }) {
+                continue;
+            }
             let line = line_around(source, diagnostic.span.start as usize);
             let previous = line_around(source, source.text[..line.start as usize].trim_end().len());
             file.damaged.push(source.slice(previous.to(line)));
@@ -124,13 +132,18 @@ impl<'a> tree::Modifier<'a> {
 
 /// A name's module, if it is qualified, and its last part.
 pub(crate) fn split(name: Name<'_>) -> (Option<&str>, Name<'_>) {
-    match name.text.rsplit_once('.') {
+    match split_text(name.text) {
         Some((module, text)) => {
             let span = Span { start: name.span.end - text.len() as u32, ..name.span };
             (Some(module), Name { text, span })
         }
         None => (None, name),
     }
+}
+
+/// Names are short, so a plain scan is quicker than the library's search.
+pub(crate) fn split_text(name: &str) -> Option<(&str, &str)> {
+    name.bytes().rposition(|byte| byte == b'.').map(|dot| (&name[..dot], &name[dot + 1..]))
 }
 
 /// The line that holds this offset, without its end.

@@ -230,10 +230,7 @@ fn formula<'a>(parser: &mut Parser<'a>, looser: u8) -> Parsed<Formula<'a>> {
         let mut left = match kind {
             Kind::Bang | Kind::Tilde | Kind::Minus => {
                 parser.bump();
-                Formula::Unary(
-                    if kind == Kind::Minus { kind } else { Kind::Bang },
-                    Box::new(formula(parser, u8::MAX)?),
-                )
+                Formula::Unary(Box::new(formula(parser, u8::MAX)?))
             }
             Kind::OpenParen => {
                 let opener = parser.bump().span;
@@ -308,7 +305,7 @@ fn feature_item<'a>(parser: &mut Parser<'a>, node: &mut Feature<'a>) -> Parsed<(
         }
         let mut condition = formula(parser, 0)?;
         if word == "exclude" {
-            condition = Formula::Unary(Kind::Bang, Box::new(condition));
+            condition = Formula::Unary(Box::new(condition));
         }
         node.constraints.push((word != "ifout", condition, parser.span_from(start.span)));
     }

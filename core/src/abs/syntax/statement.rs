@@ -108,6 +108,12 @@ fn simple<'a>(parser: &mut Parser<'a>) -> Parsed<StatementKind<'a>> {
         Kind::Throw => StatementKind::Throw,
         Kind::Die => StatementKind::Die,
         Kind::MoveCogTo => StatementKind::MoveCog,
+        // In the paper's dialect `;` separates statements, so one may follow a block.
+        Kind::Semicolon if parser.source().slice(parser.previous_span()) == "}" => {
+            let span = parser.span();
+            parser.report(paper_only(span, "a block is not followed by `;`").fix("Remove `;`", span, ""));
+            return Ok(StatementKind::Skip);
+        }
         Kind::Semicolon
         | Kind::Else
         | Kind::Catch

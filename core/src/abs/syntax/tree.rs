@@ -333,7 +333,8 @@ pub(crate) enum Formula<'a> {
     /// A feature, a product, an attribute or a literal, by its token.
     Atom(Kind, Name<'a>),
     Features(Vec<ChosenFeature<'a>>),
-    Unary(Kind, Box<Formula<'a>>),
+    /// `!` of a condition, or `-` of a number.
+    Unary(Box<Formula<'a>>),
     Binary(Kind, Box<[Formula<'a>; 2]>),
 }
 
