@@ -97,7 +97,7 @@ impl Machine<'_> {
         let pools = &mut state.cogs[cog];
         let (n_ready, n_guarded) = (pools.ready.len(), pools.guarded.len());
         let mut n_tried = if n_ready == 0 { n_guarded } else { n_guarded.min(MOST_GUARDS_TRIED) };
-        if !is_oldest_first {
+        if !is_oldest_first && n_ready + n_guarded > 1 {
             let drawn = self.draw_below(n_ready + n_guarded);
             match drawn.checked_sub(n_ready) {
                 Some(position) => pools.guarded.swap(0, position),
