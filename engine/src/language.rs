@@ -48,6 +48,16 @@ impl Language {
         EXTENSIONS[self as usize].0
     }
 
+    pub fn keywords(self) -> &'static [&'static str] {
+        match self {
+            Language::Owfn => servlens_core::nets::KEYWORDS,
+            Language::Abs => servlens_core::abs::KEYWORDS,
+            Language::Coord => servlens_core::coord::KEYWORDS,
+            Language::Dnet => servlens_core::dnet::KEYWORDS,
+            Language::Pnml | Language::Etc | Language::Aut | Language::Pep => &[],
+        }
+    }
+
     /// "`.owfn` or `.pnml`", for messages.
     pub(crate) fn list(languages: impl IntoIterator<Item = Language>) -> String {
         servlens_core::wording::list(

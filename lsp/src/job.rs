@@ -3,9 +3,10 @@
 use crate::convert::Changes;
 use crate::snapshot::Snapshot;
 use serde::{Deserialize, Serialize};
+use servlens_core::wording::count;
 use servlens_core::{Depth, Host, Limit};
 use servlens_engine::editor::{self, Index};
-use servlens_engine::{Call, Failure, Options, Request, Workspace, normalize};
+use servlens_engine::{Call, Failure, Options, Request, abs, normalize};
 use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -73,7 +74,9 @@ impl Job {
                 let analysed = analyse(&snapshot, Request { workspace, options: &options, host }, &path);
                 analysed.map(|(_, results)| Output::Results(results))
             }
-            Task::Balance { path } => balance(&snapshot, workspace, host, path),
+            Task::Balance { path } => {
+                balance(&snapshot, Request { workspace, options: &Options::default(), host }, path)
+            }
             Task::Call(call) => servlens_engine::call(workspace, host, call).map(Output::Json),
         });
         Ok(Done { output, consulted })
@@ -117,13 +120,21 @@ pub(crate) fn analyse(
     Ok((analysis.index, results))
 }
 
-fn balance(
-    _snapshot: &Snapshot,
-    _workspace: &Workspace,
-    _host: &dyn Host,
-    _path: PathBuf,
-) -> Result<Output, String> {
-    Err("there is no balancer".to_owned())
+fn balance(snapshot: &Snapshot, request: Request<'_>, path: PathBuf) -> Result<Output, String> {
+    let plan = abs::balance(request, &[path], abs::BalanceOptions::default()).map_err(describe)?.result;
+    let outcome = match plan.clear_from {
+        Some(0) => "no cost starves".to_owned(),
+        Some(interval) => format!("no cost starves from interval {interval} on"),
+        None => "costs may still starve".to_owned(),
+    };
+    let summary = match (plan.transfers.len(), plan.optimal) {
+        (0, true) => "No transfer of capacity helps.".to_owned(),
+        (0, false) => "No helpful transfer was found within the budget.".to_owned(),
+        (n, true) => format!("With {}, {outcome}. No plan is better.", count(n, "transfer")),
+        (n, false) => format!("With {}, {outcome}. That is the best plan found.", count(n, "transfer")),
+    };
+    let caveat = if plan.complete { "" } else { " Not every schedule was followed." };
+    Ok(Output::Plan { summary: summary + caveat, edit: plan.fix.map(|fix| snapshot.edit(&fix)) })
 }
 
 impl Results {

@@ -39,7 +39,7 @@ impl Files {
     }
 
     /// Runs a command and gives its JSON. A wrong call throws its message.
-    pub fn call(&self, call: &str, on_progress: Option<Function>) -> Result<String, String> {
+    pub fn call(self, call: &str, on_progress: Option<Function>) -> Result<String, String> {
         let call: Call = serde_json::from_str(call).map_err(|error| error.to_string())?;
         progress::reporting_to(on_progress, |host| servlens_engine::call(&self.0, host, call))
     }

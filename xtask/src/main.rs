@@ -2,6 +2,7 @@
 
 mod bench;
 mod codegen;
+mod fuzz;
 mod grammar;
 mod nvim;
 mod shell;
@@ -23,8 +24,10 @@ enum Task {
     Dist,
     /// Build the playground and serve it on this machine
     Playground,
-    /// Write the generated files: the list of diagnostics and the tree-sitter parsers
+    /// Write the generated files: the list of diagnostics, the keywords and the tree-sitter parsers
     Codegen,
+    /// Fuzz each reader, and the analyses behind it
+    Fuzz(fuzz::Arguments),
     /// Measure speed and memory, beside peers
     Bench(bench::Arguments),
 }
@@ -36,7 +39,8 @@ fn main() -> anyhow::Result<()> {
         Task::Wasm => wasm::build(),
         Task::Dist => web::dist(),
         Task::Playground => web::serve_playground(),
-        Task::Codegen => codegen::diagnostics_page(false).and_then(|()| grammar::generate(false)),
+        Task::Codegen => codegen::write(false).and_then(|()| grammar::generate(false)),
+        Task::Fuzz(arguments) => fuzz::run(&arguments),
         Task::Bench(arguments) => bench::run(&arguments),
     }
 }

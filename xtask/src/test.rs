@@ -8,13 +8,13 @@ use std::time::Instant;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// What to test [default: all]
+    /// What to test [default: all but `desktop`]
     parts: Vec<Part>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 enum Part {
-    /// rustfmt, clippy, and the generated list of diagnostics
+    /// rustfmt, clippy, and whether the generated files are current
     Lint,
     /// The tests of every crate
     Rust,
@@ -24,12 +24,14 @@ enum Part {
     Grammar,
     /// luacheck, and the plugin in a real Neovim
     Nvim,
+    /// The extension in VS Code's Node host; only when named, since that takes minutes to install
+    Desktop,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let wanted = Part::value_variants()
-        .iter()
-        .filter(|part| arguments.parts.is_empty() || arguments.parts.contains(part));
+    let wanted = Part::value_variants().iter().filter(|part| {
+        (arguments.parts.is_empty() && **part != Part::Desktop) || arguments.parts.contains(part)
+    });
     for part in wanted {
         let start = Instant::now();
         match part {
@@ -37,6 +39,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
             Part::Rust => rust()?,
             Part::Web => web::test(&debug_binary()?)?,
             Part::Grammar => grammar::generate(true).and_then(|()| grammar::test())?,
+            Part::Desktop => web::test_desktop(&debug_binary()?)?,
             Part::Nvim => nvim::test(&debug_binary()?)?,
         }
         eprintln!("{part:?} passed in {} s", start.elapsed().as_secs());
@@ -52,7 +55,7 @@ fn lint() -> Result<()> {
     command("cargo", &["fmt", "--all", "--check"]).run()?;
     command("cargo", &["clippy", "--locked", "--workspace", "--all-targets", "--", "--deny", "warnings"])
         .run()?;
-    codegen::diagnostics_page(true)
+    codegen::write(true)
 }
 
 fn rust() -> Result<()> {

@@ -72,3 +72,17 @@ pub(crate) fn npm_packages() -> Result<()> {
     }
     Ok(())
 }
+
+/// The entry script of code-server. Its own install scripts would download programs, so they stay off.
+pub(crate) fn code_server() -> Result<PathBuf> {
+    const VERSION: &str = "4.100.3";
+    let root = folder().join(format!("code-server-{VERSION}"));
+    if !root.join("done").exists() {
+        debian_packages(&["g++", "make", "ripgrep"])?;
+        std::fs::create_dir_all(&root)?;
+        command("bash", &["-euc", include_str!("install-code-server.sh"), "install", VERSION])
+            .current_dir(&root)
+            .read()?;
+    }
+    Ok(root.join("package/out/node/entry.js"))
+}

@@ -19,6 +19,7 @@ fn npm_tool(words: &str) -> Command {
 /// Writes `dist/`.
 pub(crate) fn dist() -> Result<()> {
     wasm::build()?;
+    tools::npm_packages()?;
     for stale in
         ["dist", "wasm/dist", "editors/vscode/out"].into_iter().filter(|folder| Path::new(folder).exists())
     {
@@ -108,13 +109,33 @@ pub(crate) fn test(servlens: &Path) -> Result<()> {
     npm_tool("tsc --project playground").run()?;
     npm_tool("tsc --project editors/vscode").run()?;
     npm_tool("eslint --max-warnings 0").run()?;
-    if !command("chromium", &["--version"]).succeeds() {
-        tools::debian_packages(&["chromium", "fonts-dejavu-core"])?;
-    }
-    let mut node = command("node", &["--test", "--test-reporter=spec", "--test-concurrency=1"]);
+    let mut node = node_tests(servlens)?;
     for folder in ["wasm/tests", "playground/tests", "editors/vscode/tests"] {
         let paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
         node.args(paths.iter().filter(|path| path.to_string_lossy().ends_with(".test.js")));
     }
-    node.env("SERVLENS", servlens).env("SCREENSHOTS", target_folder().join("screenshots")).run()
+    node.run()
+}
+
+pub(crate) fn test_desktop(servlens: &Path) -> Result<()> {
+    dist()?;
+    node_tests(servlens)?
+        .arg("editors/vscode/tests/desktop.js")
+        .env("CODE_SERVER", tools::code_server()?)
+        .run()
+}
+
+fn node_tests(servlens: &Path) -> Result<Command> {
+    if !command("chromium", &["--version"]).succeeds() {
+        tools::debian_packages(&["chromium", "fonts-dejavu-core"])?;
+    }
+    let mut node = command("node", &["--test", "--test-reporter=spec", "--test-concurrency=1"]);
+    node.env("SERVLENS", servlens).env("SCREENSHOTS", target_folder().join("screenshots"));
+    Ok(node)
+}
+
+/// Prints the module's size, and its time beside the native binary's.
+pub(crate) fn bench(servlens: &Path, data: &Path) -> Result<()> {
+    dist()?;
+    command("node", &["wasm/bench.js"]).args([servlens, data]).run()
 }

@@ -22,10 +22,6 @@ pub enum CompletionKind {
     Keyword,
 }
 
-fn keywords(_language: Option<Language>) -> &'static [&'static str] {
-    &[]
-}
-
 fn offer(symbol: &Symbol) -> Completion<'_> {
     Completion { text: &symbol.name, kind: CompletionKind::Symbol(symbol.kind), detail: &symbol.detail }
 }
@@ -75,7 +71,7 @@ impl Index {
             kind: CompletionKind::Symbol(SymbolKind::Message),
             detail: &compound.detail,
         });
-        let words = keywords(self.file().language).iter().map(|text| Completion {
+        let words = self.file().language.map_or(&[][..], Language::keywords).iter().map(|text| Completion {
             text,
             kind: CompletionKind::Keyword,
             detail: "",

@@ -78,7 +78,7 @@ async fn generate_controller(server: &Server, path: PathBuf, language: Option<St
     };
     let options = Map::from_iter([("to".to_owned(), json!(language))]);
     let exported =
-        call(server, Call { command: "export".to_owned(), paths: vec![path.clone()], options }).await?;
+        call(server, Call { command: "export".to_owned(), paths: Some(vec![path.clone()]), options }).await?;
     let files =
         exported["files"].as_array().ok_or_else(|| failed("the model has errors; mend them first"))?;
     let targets: Vec<PathBuf> =
@@ -149,7 +149,11 @@ impl Server {
     pub(crate) async fn call(&self, params: CallParams) -> Result<Value> {
         call(
             self,
-            Call { command: params.command, paths: vec![path_of(&params.uri)], options: params.options },
+            Call {
+                command: params.command,
+                paths: Some(vec![path_of(&params.uri)]),
+                options: params.options,
+            },
         )
         .await
     }

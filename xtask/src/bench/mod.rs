@@ -3,6 +3,7 @@
 mod abs;
 mod coord;
 mod dnet;
+mod editor;
 mod nets;
 
 use crate::shell::{Run, command, repository, spell, target_folder};
@@ -30,6 +31,8 @@ enum Suite {
     Abs,
     Coord,
     Dnet,
+    Editor,
+    Wasm,
 }
 
 /// What a suite is given.
@@ -72,6 +75,8 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
                 Suite::Abs => abs::run(&bench)?,
                 Suite::Coord => coord::run(&bench)?,
                 Suite::Dnet => dnet::run(&bench)?,
+                Suite::Editor => editor::run(&bench)?,
+                Suite::Wasm => crate::web::bench(&bench.servlens, &bench.data)?,
             }
         }
     }

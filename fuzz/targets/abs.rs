@@ -1,0 +1,4 @@
+//! ABS.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| servlens_fuzz::model("model.abs", bytes, &["run", "balance"]));

@@ -1,0 +1,4 @@
+//! Dynamic nets.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| servlens_fuzz::model("model.dnet", bytes, &["diagnose", "unfold", "picture"]));

@@ -1,0 +1,4 @@
+//! oWFN.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| servlens_fuzz::model("model.owfn", bytes, &["profile", "picture"]));

@@ -1,0 +1,4 @@
+//! PNML.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| servlens_fuzz::model("model.pnml", bytes, &["profile", "picture"]));
