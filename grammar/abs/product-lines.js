@@ -6,6 +6,8 @@ import { OPERATORS } from "./expressions.js";
 // Older models put the items between braces.
 const body = (item) => choice(seq(";", repeat(item)), seq("{", repeat(item), "}"));
 
+const CONSTRAINTS = ["ifin", "ifout", "require", "exclude"];
+
 const name = ($) => field("name", $.type_identifier);
 
 export default {
@@ -62,6 +64,7 @@ export default {
     choice(
       $.type_identifier,
       $.identifier,
+      alias(choice(...CONSTRAINTS), $.identifier),
       $.qualified_identifier,
       $.integer,
       $.string,
@@ -89,7 +92,7 @@ export default {
       optional(seq("in", choice($.range, bracketed("{", $._bound, "}")))),
       ";",
     ),
-  constraint: ($) => seq(optional(seq(choice("ifin", "ifout", "require", "exclude"), ":")), $._formula, ";"),
+  constraint: ($) => seq(optional(seq(choice(...CONSTRAINTS), ":")), $._formula, ";"),
   range: ($) => seq("[", $._bound, "..", $._bound, "]"),
   _bound: ($) => choice("*", seq(optional("-"), $.integer)),
 };

@@ -1,4 +1,4 @@
-// Statements. The paper's dialect has no brackets round conditions and no `;` before a `}`.
+// Statements. The paper's dialect has no brackets round conditions, and its `;` separates statements.
 
 import { separated } from "../common.js";
 
@@ -6,7 +6,7 @@ import { separated } from "../common.js";
 const simple = (...parts) => prec.right(seq(...parts, optional(";")));
 
 export default {
-  block: ($) => seq("{", repeat($._statement), "}"),
+  block: ($) => seq("{", repeat(choice($._statement, ";")), "}"),
 
   _statement: ($) =>
     choice(

@@ -4,9 +4,10 @@ use crate::corpus::samples;
 use crate::{nodes, parse, repository, tokens};
 use servlens_core::budget::Unattended;
 use servlens_core::random::Random;
-use servlens_core::rules::{self, SYNTAX_ERROR};
+use servlens_core::rules::{self, SYNTAX_ERROR, UNKNOWN_NAME};
+use servlens_engine::report::Diagnostic;
 use servlens_engine::{CheckOptions, Disk, Language, Options, Request, Workspace};
-use servlens_grammar::{ALL, Grammar};
+use servlens_grammar::{ALL, COORD, Grammar};
 use std::path::{Path, PathBuf};
 
 /// Folders to check in place of `examples`, written like `PATH`, from the root of the repository.
@@ -21,19 +22,29 @@ fn grammar_of(path: &Path) -> Option<Grammar> {
 }
 
 /// The model is read alone, so that the errors of its imports do not count.
-fn core_error(grammar: Grammar, text: &str) -> Option<String> {
+fn diagnostics(grammar: Grammar, text: &str) -> impl Iterator<Item = Diagnostic> {
     let path = PathBuf::from(format!("model.{}", grammar.name));
     let workspace = Workspace::of([(&path, text)]);
     let request = Request { workspace: &workspace, options: &Options::default(), host: &Unattended };
     let options = CheckOptions { only_static: true, ..CheckOptions::default() };
-    let diagnostics = servlens_engine::check(request, &[path], options).unwrap().diagnostics;
-    diagnostics.into_iter().find(|diagnostic| diagnostic.code == SYNTAX_ERROR.code).map(|error| error.message)
+    servlens_engine::check(request, &[path], options).unwrap().diagnostics.into_iter()
+}
+
+fn core_error(grammar: Grammar, text: &str) -> Option<String> {
+    diagnostics(grammar, text).find(|found| found.code == SYNTAX_ERROR.code).map(|error| error.message)
+}
+
+/// The core reads an MCL formula only as far as its first unknown variable or macro.
+fn may_hide_errors(grammar: Grammar, text: &str) -> bool {
+    grammar.name == COORD.name
+        && text.contains("property")
+        && diagnostics(grammar, text).any(|found| found.code == UNKNOWN_NAME.code)
 }
 
 fn grammar_error(grammar: Grammar, text: &str) -> Option<String> {
     let tree = parse(grammar, text);
-    let mut error = tree.root_node().has_error().then(|| tree.root_node())?;
-    error = nodes(&tree).into_iter().find(|node| node.is_error() || node.is_missing()).unwrap_or(error);
+    let root = Some(tree.root_node()).filter(|root| root.has_error())?;
+    let error = nodes(&tree).into_iter().find(|node| node.is_error() || node.is_missing()).unwrap_or(root);
     let line = error.start_position().row;
     Some(format!("line {}: {}", line + 1, text.lines().nth(line).unwrap_or_default().trim()))
 }
@@ -105,7 +116,7 @@ fn a_sample_with_one_token_changed_is_accepted_if_the_core_accepts_it() {
                 let changes = [String::new(), format!(" {new} "), format!(" {new} {old}")];
                 let mut text = sample.text.clone();
                 text.replace_range(place, &changes[random.below(changes.len())]);
-                if core_error(grammar, &text).is_none() {
+                if core_error(grammar, &text).is_none() && !may_hide_errors(grammar, &text) {
                     n_valid += 1;
                     refused.extend(
                         grammar_error(grammar, &text).map(|error| format!("`{}`, {error}", sample.title)),
