@@ -1,0 +1,6 @@
+local extensions = {}
+for _, filetype in ipairs(require("servlens.config").filetypes) do
+  extensions[filetype] = filetype
+  extensions[filetype:upper()] = filetype
+end
+vim.filetype.add({ extension = extensions })
