@@ -29,10 +29,8 @@ export default grammar({
     source_file: ($) =>
       repeat(
         choice(
-          $.places,
-          $.events,
-          $.roles,
-          $.port,
+          $.declarations,
+          $._section,
           $.ports,
           $.initial_marking,
           $.final_markings,
@@ -42,7 +40,9 @@ export default grammar({
         ),
       ),
 
-    places: ($) => section($, choice("PLACE", "INTERFACE", "INTERNAL")),
+    declarations: ($) => prec.right(seq(section($, choice("PLACE", "INTERFACE")), repeat($._section))),
+    _section: ($) => choice($.places, $.events, $.roles, $.port),
+    places: ($) => section($, "INTERNAL"),
     events: ($) => section($, choice("INPUT", "OUTPUT", "SYNCHRONOUS")),
     roles: ($) => section($, "ROLES"),
     port: ($) => section($, seq("PORT", field("name", $.name))),

@@ -1,1 +1,4 @@
-[(places) (events) (ports) (initial_marking) (final_markings) (final_condition) (transition) (comment)] @fold
+[
+  (declarations) (places) (events) (ports) (initial_marking) (final_markings) (final_condition)
+  (transition) (comment)
+] @fold
