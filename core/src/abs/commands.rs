@@ -122,7 +122,7 @@ impl Loaded<'_> {
             max_wait: (!site.is_forever).then_some(site.seen.longest_wait),
         };
         let mut costs: Vec<_> = program.costs.iter().zip(&behaviour.sites).map(cost).collect();
-        costs.sort_by_key(|cost| cost.span);
+        costs.sort_unstable_by_key(|cost| cost.span);
         Analysis {
             costs,
             is_complete: behaviour.is_complete(),

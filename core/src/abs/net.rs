@@ -60,7 +60,7 @@ pub(crate) enum Transition {
 pub(crate) fn metered(state: &State) -> Vec<CogId> {
     let mut cogs: Vec<_> =
         state.components().filter(|(_, component)| component.meters[SPEED].is_some()).collect();
-    cogs.sort_by_key(|(_, component)| state.objects[component.object].serial);
+    cogs.sort_unstable_by_key(|(_, component)| state.objects[component.object].serial);
     cogs.into_iter().map(|found| found.0).collect()
 }
 

@@ -153,7 +153,7 @@ impl Balancer<'_> {
             })
         };
         let mut components: Vec<Named> = metered.filter_map(named).collect();
-        components.sort_by_key(|component| component.handle);
+        components.sort_unstable_by_key(|component| component.handle);
         Ok(components)
     }
 
@@ -320,7 +320,7 @@ fn transfers_for(changes: &[i64], time: u64) -> Vec<Move> {
         gaining.pop_if(|change| change.1 == 0);
         losing.pop_if(|change| change.1 == 0);
     }
-    moves.sort_by_key(|step| (step.from, step.to));
+    moves.sort_unstable_by_key(|step| (step.from, step.to));
     moves
 }
 

@@ -59,6 +59,8 @@ pub(super) struct Body<'m, 'a> {
     pub last_statement: Option<Span>,
     pub has_returned: bool,
     pub is_in_loop: bool,
+    /// The method promises never to wait.
+    pub is_atomic: bool,
     /// A field's initial value sees only the fields before it.
     pub n_visible_fields: u32,
     pub handlers: Vec<Handler>,
@@ -77,6 +79,7 @@ impl<'m, 'a> Body<'m, 'a> {
             last_statement: None,
             has_returned: false,
             is_in_loop: false,
+            is_atomic: false,
             n_visible_fields: u32::MAX,
             handlers: Vec::new(),
             n_slots: 0,

@@ -13,7 +13,7 @@ mod statement;
 use super::library::LIBRARY;
 use super::model::members::Members;
 use super::model::types::{BOOL, DURATION, EXCEPTION, FLOAT, INT, RAT, STRING, Type, UNIT};
-use super::model::{Draft, Item, Model, Signature, Space};
+use super::model::{Draft, Item, Model, Signature, Space, is_marked};
 use super::program::{Builtin, Creation, Main, Op, constructor};
 use super::rules::{MISSING_VALUE, UNSUPPORTED_FEATURE};
 use super::syntax::tree::{Block, DeclarationKind, Function, Method, StatementKind, Variable};
@@ -33,11 +33,11 @@ pub(crate) fn lower<'a>(model: &mut Model<'a>, drafts: &[Draft<'a>], classes: &[
     for members in classes {
         class(model, members);
     }
-    let mut blocks: Vec<_> =
-        drafts.iter().flat_map(|draft| draft.main_blocks.iter().map(|block| (draft.module, block))).collect();
+    let blocks = drafts.iter().flat_map(|draft| draft.main_blocks.iter().map(|block| (draft.module, block)));
     // The block that runs comes last, since its start depends on all other code.
-    blocks.sort_by_key(|(_, (_, runs))| *runs);
-    for (module, &(block, _)) in blocks {
+    for (module, &(block, _)) in
+        blocks.clone().filter(|found| !found.1.1).chain(blocks.filter(|found| found.1.1))
+    {
         main_block(model, module, block);
     }
 }
@@ -146,6 +146,7 @@ fn method<'a>(
     let mut body = Body::new(model, Context { place: Place::Method, ..context.clone() }, declared.name.span);
     body.declare_parameters(&declared.parameters, &signature.parameters);
     body.result = signature.result.clone();
+    body.is_atomic = is_marked(&declared.result.annotations, "Atomic");
     body.last_statement = statements.last().map(|last| last.span);
     body.begin(routine);
     statements.iter().for_each(|statement| body.statement(statement));

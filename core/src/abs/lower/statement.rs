@@ -70,6 +70,7 @@ impl<'a> Body<'_, 'a> {
             }
             Place::Recover => ("a `recover` block", "send a message with `this!m()`, and do it there"),
             Place::Finally => ("a `finally` block", "move it behind the `try` statement"),
+            _ if self.is_atomic && what != "`duration`" => ("an atomic method", "remove `[Atomic]`"),
             _ => return,
         };
         self.model.report(

@@ -10,15 +10,16 @@
 //! has been seen.
 
 mod builtin;
+mod choose;
 mod clock;
 mod collect;
 mod component;
 mod interpret;
 mod objects;
 mod operator;
-mod schedule;
 mod show;
 pub(crate) mod state;
+mod step;
 pub(crate) mod stuck;
 pub(crate) mod value;
 

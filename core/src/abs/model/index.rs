@@ -65,7 +65,7 @@ impl Index {
     }
 
     pub(crate) fn finish(mut self) -> Symbols {
-        self.uses.sort_by_key(|&(span, symbol)| (span, symbol.0));
+        self.uses.sort_unstable_by_key(|&(span, symbol)| (span, symbol.0));
         self.uses.dedup();
         let mut symbols = Symbols::default();
         (symbols.declared, symbols.uses) = (self.declared, self.uses);

@@ -131,7 +131,7 @@ impl<'a> Model<'a> {
             self.damaged.extend(&file.damaged);
             self.tolerances.extend(&file.tolerances);
         }
-        self.tolerances.sort_by_key(|tolerance| tolerance.line);
+        self.tolerances.sort_unstable_by_key(|tolerance| (tolerance.line, tolerance.number));
         self.choose_product(files, product);
         let mut drafts = self.assemble(files);
         self.declare(&mut drafts);

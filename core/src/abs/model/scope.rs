@@ -244,7 +244,9 @@ impl<'a> Model<'a> {
             }
         }
         // The library comes last, so that the model's own names win.
-        whole.sort_by_key(|&source| self.modules[source].place.file == LIBRARY);
+        let (library, mut whole): (Vec<usize>, Vec<usize>) =
+            whole.iter().partition(|&&source: &&usize| self.modules[source].place.file == LIBRARY);
+        whole.extend(library);
         whole.extend((!has_chosen_from_library && draft.module != 0).then_some(0));
         whole.extend(self.module_named("ABS.DC").filter(|_| self.modules[draft.module].is_paper));
         let scope = &mut self.modules[draft.module];
@@ -342,7 +344,7 @@ impl<'a> Model<'a> {
                     .help("rename it"),
             );
         }
-        warnings.sort_by_key(|warning| warning.span);
+
         self.diagnostics.append(&mut warnings);
     }
 }

@@ -9,6 +9,7 @@ use crate::abs::machine::state::{Outcome, ProcessId, Wait};
 use crate::abs::machine::value::Value;
 use crate::budget::Limit;
 use crate::hash::WordHasher;
+use std::cmp::Reverse;
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
@@ -19,6 +20,12 @@ pub(super) struct Group {
     /// How many groups have this shape, or 0 once their order is settled.
     n_alike: usize,
     members: Range<usize>,
+}
+
+impl Group {
+    fn rank(&self) -> (Reverse<usize>, u64, usize) {
+        (Reverse(self.n_alike), self.shape, self.members.start)
+    }
 }
 
 impl Encoder<'_, '_, '_, '_> {
@@ -39,7 +46,7 @@ impl Encoder<'_, '_, '_, '_> {
                 alike.iter_mut().for_each(|group| group.n_alike = n_alike);
             }
             // Many alike clients go first, and so give an order to the calls that they wait for.
-            self.scratch.groups.sort_by_key(|group| std::cmp::Reverse(group.n_alike));
+            self.scratch.groups.sort_unstable_by_key(Group::rank);
         }
         Ok(())
     }
@@ -52,7 +59,7 @@ impl Encoder<'_, '_, '_, '_> {
             }
             self.scratch.groups[index].shape = shape;
         }
-        self.scratch.groups[range].sort_by_key(|group| group.shape);
+        self.scratch.groups[range].sort_unstable_by_key(Group::rank);
         Ok(())
     }
 

@@ -154,12 +154,11 @@ pub(super) fn member<'a>(parser: &mut Parser<'a>, has_body: bool) -> Parsed<Memb
             parser.bump();
             return Ok(Member::Field(variable));
         }
-        let value = parser.expect(Kind::Assign).and_then(|_| {
-            Ok(recovering(parser, |parser| {
-                let value = expression(parser)?;
-                parser.expect_terminator(Kind::Semicolon).map(|()| value)
-            }))
-        })?;
+        parser.expect(Kind::Assign)?;
+        let value = recovering(parser, |parser| {
+            let value = expression(parser)?;
+            parser.expect_terminator(Kind::Semicolon).map(|()| value)
+        });
         variable.value = Some(value.unwrap_or(broken));
         return Ok(Member::Field(variable));
     }

@@ -48,6 +48,7 @@ fn names_and_types() {
           [Final] Int late = A.f();
           { suspend; } //~ misplaced-code
           Int m(Bool n) { return 1; } //~ type-mismatch
+          [Atomic] Unit quick() { suspend; } //~ misplaced-code
           Int own() { late = 1; } //~ misplaced-code //~ missing-value
         }
         {
