@@ -53,25 +53,35 @@ fn against_the_reference(bench: &Bench) -> Result<()> {
 
 fn long_runs(bench: &Bench) -> Result<()> {
     let mut rows = Vec::new();
-    for limit in ["250", "2500", "25000"] {
-        let measured = bench.measure(
-            3,
-            bench
-                .servlens(&["run", "--exhaustive", "--clock-limit", limit])
-                .arg(bench.data.join(NEW_YEARS_EVE)),
-        )?;
-        let each = measured.time.as_secs_f64() * 1e6 / limit.parse::<f64>()?;
+    let (original, whole) = (bench.data.join(NEW_YEARS_EVE), bench.scratch.path().join("whole.abs"));
+    let text = std::fs::read_to_string(&original)?;
+    ensure!(text.contains("finvalue(total) / 3"), "the model has changed");
+    std::fs::write(&whole, text.replace("finvalue(total) / 3", "truncate(finvalue(total) / 3)"))?;
+    let models = [
+        ("as it is", &original, ["250", "1000", "2500"]),
+        ("with whole transfers", &whole, ["250", "2500", "25000"]),
+    ];
+    for (name, path, limit) in
+        models.into_iter().flat_map(|(name, path, limits)| limits.map(|limit| (name, path, limit)))
+    {
+        let measured =
+            bench.measure(3, bench.servlens(&["run", "--exhaustive", "--clock-limit", limit]).arg(path))?;
+        let each = format!("{:.0} µs", measured.time.as_secs_f64() * 1e6 / limit.parse::<f64>()?);
         rows.push(vec![
+            name.to_owned(),
             limit.to_owned(),
             show_time(measured.time),
-            format!("{each:.0} µs"),
+            each,
             format!("{:.1} MB", measured.megabytes),
         ]);
     }
     print_table(
         "ABS: one run of NewYearsEve.abs, whole process, best of 3",
-        &["clock limit", "time", "per interval", "peak memory"],
+        &["model", "clock limit", "time", "per interval", "peak memory"],
         &rows,
+    );
+    println!(
+        "\nThe model's balancers move a third of a speed again and again, so its exact fractions grow without end."
     );
     Ok(())
 }
@@ -131,7 +141,7 @@ fn searches() -> Result<()> {
         ("two racing updates of a counter, for ever", counters.to_owned()),
         ("3 periodic workers on one machine", ring.to_owned()),
         ("7 different jobs on one machine", jobs(&[1, 2, 3, 4, 5, 6, 7])),
-        ("30 alike jobs on one machine", jobs(&[2; 30])),
+        ("12 alike jobs on one machine", jobs(&[2; 12])),
     ] {
         let (workspace, options) =
             (Workspace::of([("model.abs", text)]), Options { work: Some(u64::MAX), ..Options::default() });

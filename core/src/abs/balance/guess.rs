@@ -165,7 +165,7 @@ impl Run<'_> {
     /// Runs until the next move of the clock would end the interval.
     pub(super) fn finish_interval(&mut self, fuel: &mut Fuel<'_, '_>) -> Result<(), Halt> {
         loop {
-            while self.step(fuel)? {}
+            self.finish_instant(fuel, &mut |_, _| Ok(()))?;
             if self.state.is_at_interval_end() {
                 return Ok(());
             }

@@ -143,7 +143,7 @@ impl Loaded<'_> {
 impl Balancer<'_> {
     fn find_components(&self, budget: &mut Budget<'_>) -> Result<Vec<Named>, Halt> {
         let (mut run, fuel) = (Run::new(&self.model.program, self.config.clone(), 0), &mut Fuel::new(budget));
-        while run.step(fuel)? {}
+        run.finish_instant(fuel, &mut |_, _| Ok(()))?;
         let metered =
             run.state.components().map(|found| found.1).filter(|component| component.meters[SPEED].is_some());
         let named = |component: &super::machine::Component| {

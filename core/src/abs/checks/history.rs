@@ -3,9 +3,9 @@
 use crate::abs::machine::state::State;
 use crate::abs::machine::{Chooser, Config, Fuel, Halt, Period, SPEED, Tick};
 use crate::abs::program::Program;
-use crate::abs::search::run::{Run, Schedule};
+use crate::abs::search::run::{Run, Schedule, Watcher};
 use crate::abs::search::sample::SAMPLED_CLOCK;
-use crate::budget::{Budget, Limit};
+use crate::budget::Budget;
 use crate::num::Rat;
 use crate::random::Random;
 use crate::source::Span;
@@ -93,8 +93,6 @@ impl History {
     }
 }
 
-pub(crate) type Watcher<'w> = dyn FnMut(&mut Run<'_>, &mut Fuel<'_, '_>) -> Result<(), Limit> + 'w;
-
 /// Follows a schedule, and then goes on at random for a while. `watch` is called after each move.
 pub(crate) fn follow_on(
     run: &mut Run<'_>,
@@ -114,9 +112,7 @@ pub(crate) fn follow_on(
     }
     let mut limit = LEAST_SHOWN.max(run.state.interval + SHOWN_AFTER);
     loop {
-        while run.step(fuel)? {
-            watch(run, fuel)?;
-        }
+        run.finish_instant(fuel, watch)?;
         if awaits_starvation && (run.state.has_unpaid_cost() || !run.machine.faults.is_empty()) {
             (awaits_starvation, limit) = (false, limit.max(run.state.interval + SHOWN_AFTER));
         }

@@ -88,7 +88,7 @@ impl<'p> Replay<'p> {
             Event::Waits { who, pc, what } => (at(pc), format!("{} {what}", who.name(program))),
             Event::Chooses { pc, value } => (at(pc), format!("`random` gives {value}")),
             Event::Draws { who, site, component, needed, got, .. } => {
-                let (who, component) = (who.name(program), quote(state.component_name(*component)));
+                let (who, component) = (who.name(program), state.mention(*component));
                 let unit = if site.is_some() { "" } else { " of bandwidth" };
                 let text = if got == needed {
                     format!("{who} pays {got}{unit} on {component}")
@@ -103,7 +103,7 @@ impl<'p> Replay<'p> {
                     at(pc),
                     format!(
                         "{} {change} {} from the next interval on",
-                        quote(state.component_name(*component)),
+                        state.mention(*component),
                         amount.abs()
                     ),
                 )

@@ -13,7 +13,7 @@ use crate::diagnostic::Diagnostic;
 use crate::hash::Map;
 use crate::num::Rat;
 use crate::source::Source;
-use crate::wording::{count, quote};
+use crate::wording::count;
 use std::collections::BTreeMap;
 
 /// One cost that did not fit, as it was when it first drew.
@@ -160,9 +160,7 @@ impl<'c> Checker<'c, '_> {
             .and_then(|(schedule, wait)| self.episode(number, schedule, *wait).ok().flatten());
         let place = told
             .as_ref()
-            .map(|(episode, replay)| {
-                format!(" on {}", quote(replay.run.state.component_name(episode.component)))
-            })
+            .map(|(episode, replay)| format!(" on {}", replay.run.state.mention(episode.component)))
             .unwrap_or_default();
         let mut diagnostic = match self.behaviour.verdict(site) {
             Verdict::Forever => Diagnostic::new(
@@ -189,7 +187,7 @@ impl<'c> Checker<'c, '_> {
         };
         if let Some((episode, replay)) = &told {
             let Episode { who, clock, needed, left, total, .. } = episode;
-            let name = quote(replay.run.state.component_name(episode.component));
+            let name = replay.run.state.mention(episode.component);
             diagnostic = diagnostic.label(
                 cost.span,
                 format!(
@@ -259,10 +257,8 @@ impl<'c> Checker<'c, '_> {
             .filter_map(|&process| Some((state.payment(process)?.site?, state.creditor(process)?.0)))
             .collect();
         for (site, component) in unpaid {
-            let message = format!(
-                "this cost waits for ever: {} has no speed, and gets none",
-                quote(state.component_name(component))
-            );
+            let message =
+                format!("this cost waits for ever: {} has no speed, and gets none", state.mention(component));
             let error =
                 Diagnostic::new(&PERMANENT_STARVATION, self.program.costs[site as usize].span, message);
             self.findings.report(error.witness(replay.steps(schedule.seed())));

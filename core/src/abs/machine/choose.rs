@@ -8,7 +8,7 @@ use crate::abs::program::constructor;
 use crate::num::Rat;
 
 impl Machine<'_> {
-    /// Adds every process that can take a step. For a cog with its own scheduler, one stands for all.
+    /// Adds every process that can take a step. For a cog with its own scheduler, the oldest stands for all.
     pub(crate) fn enabled(
         &mut self,
         state: &mut State,
@@ -25,7 +25,8 @@ impl Machine<'_> {
                 continue;
             }
             if state.cogs[cog].scheduler.is_some() {
-                found.truncate(n_before + 1);
+                let oldest = found.drain(n_before..).min_by_key(|&process| state.processes[process].serial);
+                found.extend(oldest);
             }
             index += 1;
         }

@@ -112,12 +112,9 @@ impl Machine<'_> {
                 state.wake(state.processes[process].cog);
             }
         }
-        while let Some(&process) =
-            state.timers.last().filter(|&&process| *state.bounds(process).0 <= state.clock)
-        {
-            state.timers.pop();
-            state.release(process);
-        }
+        let n_later = state.timers.partition_point(|&process| *state.bounds(process).0 > state.clock);
+        (n_later..state.timers.len()).for_each(|index| state.release(state.timers[index]));
+        state.timers.truncate(n_later);
         for cog in 0..if self.guards_read_time { state.cogs.len() as u32 } else { 0 } {
             fuel.burn(1)?;
             if !state.cogs[cog].guarded.is_empty() {

@@ -91,10 +91,26 @@ impl State {
         object.and_then(|object| object.fields[0].as_text()).unwrap_or_default()
     }
 
+    /// A component as a message names it.
+    pub(crate) fn mention(&self, component: CogId) -> String {
+        match self.component_name(component) {
+            "" => "a component with no name".to_owned(),
+            name => crate::wording::quote(name),
+        }
+    }
+
     /// The component and the resource that a process is paying to.
     pub(crate) fn creditor(&self, process: ProcessId) -> Option<(CogId, usize)> {
         let resource = if self.payment(process)?.site.is_some() { SPEED } else { BANDWIDTH };
         Some((self.cogs[self.processes[process].cog].host?, resource))
+    }
+
+    /// The work of one draw by this process, in operations.
+    pub(super) fn draw_weight(&mut self, process: ProcessId) -> usize {
+        let owed = self.payment(process).map_or(0, |payment| payment.remaining.words());
+        let meter = self.creditor(process).and_then(|(host, resource)| self.meter(host, resource));
+        let words = owed + meter.map_or(0, |meter| meter.present.used.words());
+        10 + words * words
     }
 
     /// Whether the creditor of a process has anything left in this interval.
@@ -119,16 +135,19 @@ impl Machine<'_> {
             .filter(|trial| resource == SPEED && trial.0 == state.component_name(component));
         let is_ample = trial.is_some_and(|trial| trial.1.is_none());
         let Some(meter) = state.meter(component, resource) else { return true };
-        let got = if is_ample { needed.clone() } else { meter.left().min(needed.clone()) };
-        meter.present.used += &got;
+        // The total may be a long fraction, so a cost that fits is only compared with it.
+        let used = &meter.present.used + &needed;
+        let is_paid = is_ample || used <= meter.present.total;
+        let got = if is_paid { needed.clone() } else { meter.left() };
+        meter.present.used = if is_paid { used } else { meter.present.total.clone() };
         if is_ample && meter.present.used > self.peak {
             self.peak = meter.present.used.clone();
         }
-        let is_paid = got == needed;
+
         self.fell_short |= trial.is_some() && !is_paid;
-        if let Wait::Payment(payment) = &mut state.processes[process].wait {
+        if !is_paid && let Wait::Payment(payment) = &mut state.processes[process].wait {
             payment.remaining -= &got;
-            if !is_paid && !std::mem::replace(&mut payment.is_queued, true) {
+            if !std::mem::replace(&mut payment.is_queued, true) {
                 state.payers.push(process);
                 self.observed.contended |=
                     state.cogs[component].component.as_ref().map_or(0, |component| component.bit);

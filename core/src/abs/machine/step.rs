@@ -54,7 +54,7 @@ impl Machine<'_> {
                 self.record(|| Event::Runs { who: state.name_process(process), pc, is_start });
             }
         } else if let Some(was_queued) = state.payment(process).map(|payment| payment.is_queued) {
-            fuel.burn(20)?;
+            fuel.burn(state.draw_weight(process))?;
             if !self.draw(state, process) {
                 return Ok(());
             }

@@ -1,8 +1,8 @@
 //! What a program does on all its schedules.
 //!
 //! A short search settles small models. A larger one is first run on sampled schedules, which reach
-//! far in time, and is then searched with the work that is left. Whatever is seen on any schedule is
-//! a fact; only a search that ends proves that something never happens.
+//! far in time, then searched at length, and if that does not end, sampled further. Whatever is seen
+//! on any schedule is a fact; only a search that ends proves that something never happens.
 
 pub(crate) mod codec;
 mod decode;
@@ -130,21 +130,26 @@ pub(crate) fn analyse(
     budget: &mut Budget<'_>,
 ) -> Behaviour {
     const SHORT_SEARCH: u64 = 100_000;
-    const MOST_SAMPLING: u64 = 10_000_000;
+    const SHORT_SAMPLING: u64 = 400_000;
+    const LONG_SAMPLING: u64 = 8_000_000;
     let mut behaviour = Behaviour::new(program, tolerated);
     // A quarter is kept back for reading the graph and for replaying witnesses.
-    let work = budget.left() / 4 * 3;
-    budget.share(work, |budget| {
-        let short = SHORT_SEARCH.min(work / 6);
-        budget.share(short, |budget| behaviour.search(program, config, Reduction::Full, budget));
-        if !matches!(behaviour.cut, Some(Halt::Limit(Limit::Work | Limit::Memory))) {
+    budget.share(budget.left() / 4 * 3, |budget| {
+        let search = |behaviour: &mut Behaviour, work: u64, budget: &mut Budget<'_>| {
+            budget.share(work, |budget| behaviour.search(program, config, Reduction::Full, budget));
+            matches!(behaviour.cut, Some(Halt::Limit(Limit::Work | Limit::Memory)))
+        };
+        let short = SHORT_SEARCH.min(budget.left() / 6);
+        if !search(&mut behaviour, short, budget) {
             return;
         }
-        budget.share(MOST_SAMPLING.min(budget.left() / 3 * 2), |budget| {
+        budget.share(SHORT_SAMPLING.min(budget.left() / 3 * 2), |budget| {
             behaviour.sample(program, config, budget)
         });
-        if budget.left() > short {
-            behaviour.search(program, config, Reduction::Full, budget);
+        let kept =
+            Some(LONG_SAMPLING.min(budget.left() / 2)).filter(|&kept| kept > SHORT_SAMPLING).unwrap_or(0);
+        if budget.left() - kept > short && search(&mut behaviour, budget.left() - kept, budget) && kept > 0 {
+            budget.share(kept, |budget| behaviour.sample(program, config, budget));
         }
     });
     behaviour

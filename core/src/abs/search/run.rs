@@ -38,7 +38,11 @@ pub(crate) struct Run<'p> {
     collect_at: usize,
     /// Seed 0 is the plain schedule: each cog serves the process that has waited longest.
     is_oldest_first: bool,
+    /// The value of `n_moves` when the clock last moved.
+    last_tick: u64,
 }
+
+pub(crate) type Watcher<'w> = dyn FnMut(&mut Run<'_>, &mut Fuel<'_, '_>) -> Result<(), Limit> + 'w;
 
 const LEAST_GARBAGE: usize = 4096;
 
@@ -51,12 +55,16 @@ impl<'p> Run<'p> {
             n_moves: 0,
             collect_at: LEAST_GARBAGE,
             is_oldest_first: seed == 0,
+            last_tick: 0,
         }
     }
 
     /// Lets a random process take a step. If none can, says so and does nothing.
     pub(crate) fn step(&mut self, fuel: &mut Fuel<'_, '_>) -> Result<bool, Halt> {
-        let Some(process) = self.machine.pick(&mut self.state, self.is_oldest_first, fuel)? else {
+        // Processes that take strict turns can undo each other's work for ever, which chance would end.
+        const LONGEST_IN_TURN: u64 = 50_000;
+        let is_oldest_first = self.is_oldest_first && self.n_moves - self.last_tick < LONGEST_IN_TURN;
+        let Some(process) = self.machine.pick(&mut self.state, is_oldest_first, fuel)? else {
             return Ok(false);
         };
         self.machine.step(&mut self.state, process, fuel)?;
@@ -73,9 +81,26 @@ impl<'p> Run<'p> {
         Ok(true)
     }
 
+    /// Takes steps until none is possible, and calls `watch` after each.
+    pub(crate) fn finish_instant(
+        &mut self,
+        fuel: &mut Fuel<'_, '_>,
+        watch: &mut Watcher<'_>,
+    ) -> Result<(), Halt> {
+        const MOST_STEPS: usize = 200_000;
+        for _ in 0..MOST_STEPS {
+            if !self.step(fuel)? {
+                return Ok(());
+            }
+            watch(self, fuel)?;
+        }
+        Err(Limit::Fixed("more than 200,000 steps happen at one time").into())
+    }
+
     pub(crate) fn tick(&mut self, limit: Option<&Rat>, fuel: &mut Fuel<'_, '_>) -> Result<Tick, Halt> {
         let tick = self.machine.tick(&mut self.state, limit, fuel)?;
         self.n_moves += u64::from(matches!(tick, Tick::Moved(_)));
+        self.last_tick = self.n_moves;
         Ok(tick)
     }
 

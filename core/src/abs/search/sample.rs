@@ -43,8 +43,8 @@ impl Behaviour {
                 Err(halt) => break Err(halt),
             }
         };
-        if seed == 0 && spent_before_step < budget.spent() / 8 {
-            self.runaway = run.machine.stopped_at;
+        if seed == 0 {
+            self.runaway = run.machine.stopped_at.filter(|_| spent_before_step < budget.spent() / 8);
         }
         for (site, seen) in self.sites.iter_mut().zip(&run.machine.sites) {
             if seen.longest_wait > site.tolerated && site.witness.is_none() {
@@ -53,7 +53,7 @@ impl Behaviour {
         }
         self.absorb(&run.machine);
         self.observed = self.observed.with(run.machine.observed);
-        self.n_samples += 1;
+        self.n_samples = self.n_samples.max(seed + 1);
         self.sampled_until = self.sampled_until.max(run.state.interval);
         ending
     }

@@ -25,7 +25,12 @@ pub(super) fn model(seed: u64, kind: Kind) -> String {
     let mut writer = Writer { is_paper: random.one_in(2), random, kind };
     let mut text =
         if writer.is_paper { String::new() } else { "module M;\nimport * from ABS.DC;\n".to_owned() };
-    text += "interface W { Unit m0(W p); Unit m1(W p); Unit m2(W p); }\nclass C(DC home, DC other) implements W {\n  Int n = 0;\n  Fut<Unit> last;\n";
+    text += "interface W { Unit m0(W p); Unit m1(W p); Unit m2(W p); }\n";
+    if kind != Kind::Loads && !writer.is_paper && seed.is_multiple_of(4) {
+        text = text.replace("ABS.DC;", "ABS.DC;\nimport * from ABS.Scheduler;")
+            + "[Scheduler: head(reverse(queue))]\n";
+    }
+    text += "class C(DC home, DC other) implements W {\n  Int n = 0;\n  Fut<Unit> last;\n";
     for method in 0..N_METHODS {
         let statements: Vec<String> =
             (0..writer.random.between(1, 3)).map(|_| writer.statement(method)).collect();

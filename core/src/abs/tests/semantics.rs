@@ -135,6 +135,19 @@ fn schedulers_and_traits() {
 }
 
 #[test]
+fn the_plain_schedule_keeps_the_order_of_calls_and_still_leaves_a_livelock() {
+    let text = "class C { Int n = 1;
+          Unit say(Int k) { print(toString(k)); }
+          Unit up() { while (n < 3) { n = n + 1; suspend; } }
+          Unit down() { while (n > 0) { n = n - 1; suspend; } } }
+        { C c = new C(); foreach (k in range(1, 6)) { c!say(k); } c!up(); c!down(); }";
+    let ran = with_model(text, |loaded| {
+        loaded.run(&RunOptions::default(), &mut Budget::of(1_000_000), &mut Findings::default())
+    });
+    assert_eq!((ran.ending, &*ran.output), (Ending::Finished, "123456"));
+}
+
+#[test]
 fn a_product_applies_its_deltas_in_order() {
     let text = "module M; interface I { String m(); } class C implements I { String m() { return \"core\"; } }
         { I o = new C(); String s = o.m(); print(s); }
