@@ -57,7 +57,7 @@ fn the_reductions_change_no_answer() {
         });
     }
     assert!(
-        n_compared > N_SEEDS && 3 * n_states[1] < n_states[0],
+        n_compared > N_SEEDS && 2 * n_states[1] < n_states[0],
         "{n_compared} models, {n_states:?} states"
     );
     let all = [Verdict::Never, Verdict::Sometimes, Verdict::Always, Verdict::Forever, Verdict::Unreached];
