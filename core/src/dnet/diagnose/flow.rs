@@ -1,7 +1,7 @@
 //! Which transitions can pass tokens to which, as far as the text of the model tells.
 
 use crate::dnet::ground::Supply;
-use crate::dnet::model::{Item, Model, NameId, Term};
+use crate::dnet::model::{Item, Model, NameId, Term, Value};
 use crate::hash::{Map, Set};
 use std::rc::Rc;
 
@@ -13,12 +13,38 @@ enum Makers {
     Others,
 }
 
-/// Each list is indexed by name, and holds transitions with their items of that name.
+/// The transitions that have an item of one name, each with that item.
+#[derive(Clone, Default)]
+pub(super) struct Users<'m> {
+    all: Vec<(usize, &'m Item)>,
+    /// The same by their first argument, if it is a constant. A model may spell out a thousand clients.
+    by_first: Map<Option<Value>, Vec<(usize, &'m Item)>>,
+}
+
+impl<'m> Users<'m> {
+    fn push(&mut self, user @ (_, item): (usize, &'m Item)) {
+        self.all.push(user);
+        self.by_first.entry(first_constant(item)).or_default().push(user);
+    }
+
+    /// At least those that can have this first argument.
+    pub(super) fn with(&self, first: Option<Value>) -> impl Iterator<Item = (usize, &'m Item)> {
+        let list = |key| self.by_first.get(&key).map_or(&[][..], Vec::as_slice);
+        let lists = if first.is_some() { [list(first), list(None)] } else { [&self.all[..], &[]] };
+        lists.into_iter().flatten().copied()
+    }
+}
+
+fn first_constant(item: &Item) -> Option<Value> {
+    item.term.arguments.first()?.constant()
+}
+
+/// Each list is indexed by name.
 pub(super) struct Flow<'m> {
     model: &'m Model,
-    pub(super) producers: Vec<Vec<(usize, &'m Item)>>,
-    pub(super) readers: Vec<Vec<(usize, &'m Item)>>,
-    consumers: Vec<Vec<(usize, &'m Item)>>,
+    pub(super) producers: Vec<Users<'m>>,
+    pub(super) readers: Vec<Users<'m>>,
+    consumers: Vec<Users<'m>>,
     pub(super) raisers: Vec<Vec<usize>>,
     makers: Vec<Makers>,
     alarms_after: Map<usize, Rc<[NameId]>>,
@@ -26,7 +52,7 @@ pub(super) struct Flow<'m> {
 
 impl<'m> Flow<'m> {
     pub(super) fn new(model: &'m Model) -> Self {
-        let lists = || vec![Vec::new(); model.names.len()];
+        let lists = || vec![Users::default(); model.names.len()];
         let (mut producers, mut readers, mut consumers) = (lists(), lists(), lists());
         let mut raisers = vec![Vec::new(); model.names.len()];
         let mut makers = vec![Makers::Nobody; model.names.len()];
@@ -69,9 +95,9 @@ impl<'m> Flow<'m> {
             let (mut pending, mut reached, mut alarms) = (vec![hidden], Set::default(), Vec::new());
             while let Some(transition) = pending.pop() {
                 for made in &self.model.transitions[transition].produced {
-                    let name = made.term.name as usize;
-                    let takers = self.readers[name].iter().chain(&self.consumers[name]);
-                    for &(taker, _) in takers
+                    let (name, first) = (made.term.name as usize, first_constant(made));
+                    let takers = self.readers[name].with(first).chain(self.consumers[name].with(first));
+                    for (taker, _) in takers
                         .filter(|(taker, taken)| may_match(&made.term, &taken.term) && reached.insert(*taker))
                     {
                         match &self.model.transitions[taker].alarm {

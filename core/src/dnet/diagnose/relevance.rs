@@ -218,11 +218,11 @@ impl Relevance {
         let model = state.model;
         let lists =
             if matches!(task, Task::FindMakers) { &state.flow.producers } else { &state.flow.readers };
-        let users = &lists[pattern.name as usize];
-        budget.spend(3 + users.len() as u64 / 8)?;
+        let users = || lists[pattern.name as usize].with(pattern.arguments.first().copied().flatten());
+        budget.spend(3 + users().count() as u64 / 8)?;
         budget.hold(self.bytes())?;
         let (mut hidden, mut observed, mut bindings) = (Vec::new(), Vec::new(), Vec::new());
-        for &(index, item) in users {
+        for (index, item) in users() {
             let transition = &model.transitions[index];
             let sensor = model.sensor_of(transition);
             if sensor == Some(target.sensor) {

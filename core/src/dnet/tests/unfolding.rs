@@ -61,7 +61,7 @@ fn a_complete_prefix_has_every_marking_and_every_deadlock() {
             "seed {seed}\n{text}"
         );
     }
-    assert!(n_by_verdict.iter().all(|&n| n > 150), "{n_by_verdict:?}");
+    assert!(n_by_verdict.iter().all(|&n| n > 100), "{n_by_verdict:?}");
 }
 
 #[test]

@@ -35,7 +35,7 @@ pub(super) fn find(prefix: &Unfolding<'_>, budget: &mut Budget<'_>) -> Result<Op
     while encoding.solver.solve(budget)? {
         budget.spend((unfolder.conditions.len() + unfolder.n_events() + weighted.len()) as u64 / 2)?;
         let fired: Vec<EventId> = prefix.open_events().filter(|&event| encoding.has_fired(event)).collect();
-        let clause = match encoding.order(&fired) {
+        let clause: Vec<Literal> = match encoding.order(&fired) {
             Err(cycle) => {
                 cycle.into_iter().filter_map(|event| Some(!encoding.fires[event as usize]?)).collect()
             }
@@ -46,7 +46,7 @@ pub(super) fn find(prefix: &Unfolding<'_>, budget: &mut Budget<'_>) -> Result<Op
                 None => return Ok(Some(run)),
             },
         };
-        encoding.solver.add_clause::<Vec<Literal>>(clause);
+        encoding.solver.add_clause(&clause);
     }
     Ok(None)
 }
@@ -62,7 +62,7 @@ impl Encoding<'_> {
         causes.sort_unstable();
         causes.dedup();
         for cause in causes {
-            self.solver.add_clause([!fires, cause]);
+            self.solver.add_clause(&[!fires, cause]);
         }
     }
 
@@ -100,7 +100,8 @@ impl Encoding<'_> {
             self.solver.add_at_most_one(&clause);
             if !unfolder.places[place].users.is_empty() {
                 clause.extend(self.produces(condition).map(|produces| !produces));
-                self.solver.add_clause(clause.iter().copied().chain([is_marked[place]]));
+                clause.push(is_marked[place]);
+                self.solver.add_clause(&clause);
             }
         }
         let mut weighted = Vec::new();
@@ -109,7 +110,8 @@ impl Encoding<'_> {
             if places.windows(2).any(|pair| pair[0] == pair[1]) {
                 weighted.push(transition);
             } else {
-                self.solver.add_clause(places.iter().map(|&place| !is_marked[place as usize]));
+                self.solver
+                    .add_clause(&places.iter().map(|&place| !is_marked[place as usize]).collect::<Vec<_>>());
             }
         }
         weighted

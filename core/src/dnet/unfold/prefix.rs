@@ -125,7 +125,8 @@ impl<'n> Unfolding<'n> {
             for rival in std::mem::take(&mut best) {
                 budget.spend(2 + u64::from(rivals[rival].measures.size) / 3)?;
                 let rank = self.unfolder.rank(&rivals[rival], by_levels);
-                if best.is_empty() || rank > least {
+                // Either direction is adequate. These gave the smallest prefixes of the published nets.
+                if best.is_empty() || if by_levels { rank > least } else { rank < least } {
                     (least, best) = (rank, vec![rival]);
                 } else if rank == least {
                     best.push(rival);

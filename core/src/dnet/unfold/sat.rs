@@ -1,17 +1,23 @@
-//! A small satisfiability solver: clause learning with two watched literals, a move-to-front order of
-//! variables, and restarts. Clauses may be added between calls.
+//! A small satisfiability solver, with clause learning and two watched literals, made for prefixes.
 //!
-//! Variables are first tried as false, so the deadlock that it finds tends to have few events.
+//! It decides variables in the order of their creation, false first. On events that is a search from
+//! the initial marking outwards, which proved several times quicker than ordering by activity, and it
+//! finds short runs. Choosing one event rules out whole branches of a prefix, so undoing a choice is
+//! dear: where a learnt clause allows a long jump back, only the last decision is undone.
 
 use crate::budget::{Budget, Limit};
 use crate::dnet::table::NONE;
 use std::ops::{Not, Range};
 
-const CONFLICTS_PER_RESTART: u64 = 128;
+/// A jump back may undo this many assignments beyond the last decision's.
+const LONGEST_JUMP: usize = 100;
 const FIRST_CLAUSE_LIMIT: usize = 4000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Literal(u32);
+
+/// It pads a learnt clause of one literal, which needs two to watch.
+const FALSE: Literal = Literal(1);
 
 impl Literal {
     fn variable(self) -> usize {
@@ -32,88 +38,86 @@ struct Clause {
     is_learnt: bool,
 }
 
+#[derive(Clone, Copy)]
+struct Watch {
+    clause: u32,
+    /// Another of its literals. If that holds, the clause need not be read.
+    other: Literal,
+    is_binary: bool,
+}
+
+#[derive(Clone, Copy, Default)]
 struct Variable {
     level: u32,
     reason: u32,
-    /// Its last value, as a literal.
-    phase: Literal,
     is_seen: bool,
-    /// Its place in the order: a list whose stamps rise towards the front.
-    stamp: u64,
-    older: u32,
-    newer: u32,
 }
 
-#[derive(Default)]
 pub(super) struct Solver {
     literals: Vec<Literal>,
     clauses: Vec<Clause>,
-    /// For each literal, the clauses that watch it, each with another literal that may satisfy it.
-    watches: Vec<Vec<(u32, Literal)>>,
+    /// For each literal.
+    watches: Vec<Vec<Watch>>,
     is_true: Vec<bool>,
     variables: Vec<Variable>,
     trail: Vec<Literal>,
     n_propagated: usize,
     /// Where each decision stands in the trail.
     decisions: Vec<usize>,
-    front: u32,
-    /// Every variable nearer to the front has a value.
-    cursor: u32,
     n_learnt: usize,
     is_refuted: bool,
 }
 
+impl Default for Solver {
+    fn default() -> Self {
+        Solver {
+            literals: Vec::new(),
+            clauses: Vec::new(),
+            watches: vec![Vec::new(); 2],
+            is_true: vec![true, false],
+            variables: vec![Variable::default()],
+            trail: Vec::new(),
+            n_propagated: 0,
+            decisions: Vec::new(),
+            n_learnt: 0,
+            is_refuted: false,
+        }
+    }
+}
+
 impl Solver {
     pub(super) fn new_variable(&mut self) -> Literal {
-        let id = self.variables.len() as u32;
-        let literal = Literal(2 * id);
-        let (level, reason, is_seen) = (0, NONE, false);
-        self.variables.push(Variable {
-            level,
-            reason,
-            phase: !literal,
-            is_seen,
-            stamp: 0,
-            older: NONE,
-            newer: NONE,
-        });
+        self.variables.push(Variable::default());
         self.watches.extend([Vec::new(), Vec::new()]);
         self.is_true.extend([false, false]);
-        if id > 0 {
-            self.put_in_front(id);
-        }
-        self.cursor = id;
-        literal
+        Literal(self.is_true.len() as u32 - 2)
     }
 
     pub(super) fn holds(&self, literal: Literal) -> bool {
         self.is_true[literal.0 as usize]
     }
 
-    pub(super) fn add_clause<C: IntoIterator<Item = Literal>>(&mut self, clause: C) {
+    pub(super) fn add_clause(&mut self, clause: &[Literal]) {
         self.backtrack(0);
+        self.add(clause, false);
+    }
+
+    /// No decision may stand.
+    fn add(&mut self, clause: &[Literal], is_learnt: bool) {
+        if clause.iter().any(|&literal| self.holds(literal)) {
+            return;
+        }
         let start = self.literals.len();
-        let mut is_satisfied = false;
-        for literal in clause {
-            is_satisfied |= self.holds(literal);
-            if !self.holds(!literal) {
+        for &literal in clause {
+            // The two that are watched must differ.
+            if !self.holds(!literal) && self.literals[start..] != [literal] {
                 self.literals.push(literal);
             }
         }
-        self.literals[start..].sort_unstable();
-        let mut end = start;
-        for index in start..self.literals.len() {
-            if end == start || self.literals[end - 1] != self.literals[index] {
-                self.literals.swap(end, index);
-                end += 1;
-            }
-        }
-        self.literals.truncate(end);
         match self.literals[start..] {
-            _ if is_satisfied => {}
             [] => self.is_refuted = true,
             [only] => self.assign(only, NONE),
-            _ => return self.attach(start, false),
+            _ => return self.attach(start, is_learnt),
         }
         self.literals.truncate(start);
     }
@@ -126,71 +130,61 @@ impl Solver {
             let next = groups.peek().map(|_| self.new_variable());
             let members = group.iter().copied().chain(earlier).chain(next.map(Not::not));
             for (index, one) in members.clone().enumerate() {
-                members.clone().take(index).for_each(|other| self.add_clause([!one, !other]));
+                members.clone().take(index).for_each(|other| self.add_clause(&[!one, !other]));
             }
             earlier = next;
         }
     }
 
-    /// Whether the clauses have a solution. If so, [`Solver::holds`] tells it until the next clause is added.
+    /// Whether the clauses have a solution. If so, [`Solver::holds`] tells it until a clause is added.
     pub(super) fn solve(&mut self, budget: &mut Budget<'_>) -> Result<bool, Limit> {
-        let (mut n_conflicts, mut clause_limit) = (0, FIRST_CLAUSE_LIMIT.max(self.n_learnt));
+        let mut clause_limit = FIRST_CLAUSE_LIMIT.max(self.n_learnt);
         while !self.is_refuted {
             let mut work = 0;
-            let conflict = self.propagate(&mut work);
-            budget.spend(1 + work / 6)?;
-            match conflict {
+            match self.propagate(&mut work) {
                 Some(_) if self.decisions.is_empty() => self.is_refuted = true,
-                Some(conflict) => {
-                    budget.spend(self.learn(conflict))?;
-                    n_conflicts += 1;
+                Some(conflict) => self.learn(conflict, &mut work),
+                None if self.n_learnt > clause_limit => {
+                    clause_limit += clause_limit / 4;
+                    work += self.literals.len() as u64;
+                    self.forget_long_clauses();
+                    budget.hold(16 * self.literals.len() + 128 * self.clauses.len())?;
                 }
-                None if n_conflicts >= CONFLICTS_PER_RESTART => {
-                    n_conflicts = 0;
-                    self.backtrack(0);
-                    if self.n_learnt > clause_limit {
-                        clause_limit += clause_limit / 8;
-                        self.forget_long_clauses();
-                    }
-                    budget.hold(8 * self.literals.len() + 64 * self.clauses.len())?;
-                }
-                None if self.decide() => {}
+                None if self.decide(&mut work) => {}
                 None => return Ok(true),
             }
+            budget.spend(1 + work / 8)?;
         }
         Ok(false)
     }
 
     /// Makes a clause of the literals from `start` on, and watches the first two.
     fn attach(&mut self, start: usize, is_learnt: bool) {
-        let (id, first, second) = (self.clauses.len() as u32, self.literals[start], self.literals[start + 1]);
+        let (clause, is_binary) = (self.clauses.len() as u32, self.literals.len() == start + 2);
+        let (first, second) = (self.literals[start], self.literals[start + 1]);
         self.clauses.push(Clause { literals: start..self.literals.len(), is_learnt });
-        self.watches[first.0 as usize].push((id, second));
-        self.watches[second.0 as usize].push((id, first));
+        self.watches[first.0 as usize].push(Watch { clause, other: second, is_binary });
+        self.watches[second.0 as usize].push(Watch { clause, other: first, is_binary });
         self.n_learnt += usize::from(is_learnt);
     }
 
     fn assign(&mut self, literal: Literal, reason: u32) {
         self.is_true[literal.0 as usize] = true;
-        let variable = &mut self.variables[literal.variable()];
-        (variable.level, variable.reason, variable.phase) = (self.decisions.len() as u32, reason, literal);
+        self.variables[literal.variable()] =
+            Variable { level: self.decisions.len() as u32, reason, is_seen: false };
         self.trail.push(literal);
     }
 
-    fn decide(&mut self) -> bool {
-        while let Some(variable) = self.variables.get(self.cursor as usize) {
-            let literal = variable.phase;
-            if !self.holds(literal) && !self.holds(!literal) {
-                self.decisions.push(self.trail.len());
-                self.assign(literal, NONE);
-                return true;
-            }
-            if variable.older == NONE {
-                break;
-            }
-            self.cursor = variable.older;
-        }
-        false
+    /// Gives false if every variable has a value.
+    fn decide(&mut self, work: &mut u64) -> bool {
+        // All the variables before the last decision had values when it was made.
+        let start = self.decisions.last().map_or(0, |&place| self.trail[place].variable());
+        let values = &self.is_true.as_chunks::<2>().0[start..];
+        let Some(n_skipped) = values.iter().position(|&value| value == [false; 2]) else { return false };
+        *work += n_skipped as u64 / 16;
+        self.decisions.push(self.trail.len());
+        self.assign(!Literal(2 * (start + n_skipped) as u32), NONE);
+        true
     }
 
     /// Gives a clause that has become false, if there is one.
@@ -201,30 +195,33 @@ impl Solver {
             let falsified = !assigned;
             let mut watches = std::mem::take(&mut self.watches[falsified.0 as usize]);
             *work += 2 + watches.len() as u64;
-            watches.retain_mut(|(id, blocker)| {
-                if conflict.is_some() || self.holds(*blocker) {
+            watches.retain_mut(|watch| {
+                if conflict.is_some() || self.holds(watch.other) {
                     return true;
                 }
-                let clause = &mut self.literals[self.clauses[*id as usize].literals.clone()];
-                if clause[0] == falsified {
-                    clause.swap(0, 1);
+                if !watch.is_binary {
+                    let clause = &mut self.literals[self.clauses[watch.clause as usize].literals.clone()];
+                    if clause[0] == falsified {
+                        clause.swap(0, 1);
+                    }
+                    watch.other = clause[0];
+                    if self.is_true[clause[0].0 as usize] {
+                        return true;
+                    }
+                    *work += clause.len() as u64 / 8;
+                    let is_open = |&index: &usize| {
+                        !self.is_true[(!clause[index]).0 as usize] && clause[index] != clause[0]
+                    };
+                    if let Some(open) = (2..clause.len()).find(is_open) {
+                        clause.swap(1, open);
+                        self.watches[clause[1].0 as usize].push(*watch);
+                        return false;
+                    }
                 }
-                *blocker = clause[0];
-                if self.is_true[blocker.0 as usize] {
-                    return true;
-                }
-                *work += clause.len() as u64 / 8;
-                if let Some(other) =
-                    (2..clause.len()).find(|&index| !self.is_true[(!clause[index]).0 as usize])
-                {
-                    clause.swap(1, other);
-                    self.watches[clause[1].0 as usize].push((*id, *blocker));
-                    return false;
-                }
-                if self.holds(!*blocker) {
-                    conflict = Some(*id);
+                if self.holds(!watch.other) {
+                    conflict = Some(watch.clause);
                 } else {
-                    self.assign(*blocker, *id);
+                    self.assign(watch.other, watch.clause);
                 }
                 true
             });
@@ -233,17 +230,17 @@ impl Solver {
         conflict
     }
 
-    /// Learns the clause of the first unique implication point, and jumps back. It gives its work.
-    fn learn(&mut self, conflict: u32) -> u64 {
-        let (level, n_assigned) = (self.decisions.len() as u32, self.trail.len());
-        let (mut learnt, mut seen) = (vec![Literal(0)], Vec::new());
+    /// Learns the clause of the first unique implication point, and goes back.
+    fn learn(&mut self, conflict: u32, work: &mut u64) {
+        let level = self.decisions.len();
+        let (mut earlier, mut seen) = (Vec::new(), Vec::new());
         let (mut reason, mut n_open, mut place) = (conflict, 0, self.trail.len());
         loop {
             for &literal in &self.literals[self.clauses[reason as usize].literals.clone()] {
                 let variable = &mut self.variables[literal.variable()];
                 if variable.level > 0 && !std::mem::replace(&mut variable.is_seen, true) {
-                    seen.push(literal.variable() as u32);
-                    if variable.level == level { n_open += 1 } else { learnt.push(literal) }
+                    seen.push(literal.variable());
+                    if variable.level as usize == level { n_open += 1 } else { earlier.push(literal) }
                 }
             }
             place -= 1;
@@ -256,80 +253,51 @@ impl Solver {
             }
             reason = self.variables[self.trail[place].variable()].reason;
         }
-        let (asserted, start) = (!self.trail[place], self.literals.len());
-        let is_implied = |literal: Literal| {
-            self.clauses.get(self.variables[literal.variable()].reason as usize).is_some_and(|clause| {
-                let mut others = self.literals[clause.literals.clone()].iter();
-                others.all(|other| {
-                    self.variables[other.variable()].is_seen || self.variables[other.variable()].level == 0
-                })
+        let variable = |literal: &Literal| self.variables[literal.variable()];
+        // A literal that the others imply is left out.
+        earlier.retain(|literal| {
+            self.clauses.get(variable(literal).reason as usize).is_none_or(|clause| {
+                self.literals[clause.literals.clone()]
+                    .iter()
+                    .map(variable)
+                    .any(|other| !other.is_seen && other.level > 0)
             })
-        };
-        learnt[0] = asserted;
-        learnt.retain(|&literal| literal == asserted || !is_implied(literal));
-        learnt[1..]
-            .sort_unstable_by_key(|literal| std::cmp::Reverse(self.variables[literal.variable()].level));
-        seen.sort_unstable_by_key(|&variable| self.variables[variable as usize].stamp);
-        for &variable in &seen {
-            self.variables[variable as usize].is_seen = false;
-            self.put_in_front(variable);
-        }
-        self.backtrack(learnt.get(1).map_or(0, |literal| self.variables[literal.variable()].level as usize));
-        if learnt.len() == 1 {
-            self.assign(asserted, NONE);
-        } else {
-            self.literals.extend(learnt);
-            self.attach(start, true);
-            self.assign(asserted, self.clauses.len() as u32 - 1);
-        }
-        (4 + seen.len() + (n_assigned + 1 - self.trail.len()) / 8) as u64
-    }
-
-    fn put_in_front(&mut self, id: u32) {
-        if id == self.front {
-            return;
-        }
-        let Variable { older, newer, .. } = self.variables[id as usize];
-        if let Some(variable) = self.variables.get_mut(older as usize) {
-            variable.newer = newer;
-        }
-        if let Some(variable) = self.variables.get_mut(newer as usize) {
-            variable.older = older;
-        }
-        let front = &mut self.variables[self.front as usize];
-        front.newer = id;
-        let stamp = front.stamp + 1;
-        let variable = &mut self.variables[id as usize];
-        (variable.older, variable.newer, variable.stamp) = (self.front, NONE, stamp);
-        self.front = id;
+        });
+        let latest = (0..earlier.len()).max_by_key(|&index| variable(&earlier[index]).level);
+        let second = latest.map_or(FALSE, |index| earlier.swap_remove(index));
+        let (asserted, target) = (!self.trail[place], variable(&second).level as usize);
+        seen.iter().for_each(|&variable| self.variables[variable].is_seen = false);
+        *work += 32 + 8 * seen.len() as u64;
+        let is_far = self.decisions[level - 1] - self.decisions[target] > LONGEST_JUMP;
+        self.backtrack(if is_far { level - 1 } else { target });
+        let start = self.literals.len();
+        self.literals.extend([asserted, second].into_iter().chain(earlier));
+        self.attach(start, true);
+        self.assign(asserted, self.clauses.len() as u32 - 1);
     }
 
     fn backtrack(&mut self, level: usize) {
         let Some(&start) = self.decisions.get(level) else { return };
         for literal in self.trail.drain(start..) {
             self.is_true[literal.0 as usize] = false;
-            if self.variables[literal.variable()].stamp > self.variables[self.cursor as usize].stamp {
-                self.cursor = literal.variable() as u32;
-            }
         }
         self.decisions.truncate(level);
         self.n_propagated = start;
     }
 
-    /// Drops the longer half of the learnt clauses. No decision stands, so none is needed as a reason.
+    /// Starts again without the longer half of the learnt clauses.
     fn forget_long_clauses(&mut self) {
-        let learnt = self.clauses.iter().filter(|clause| clause.is_learnt);
-        let mut lengths: Vec<usize> = learnt.map(|clause| clause.literals.len()).collect();
-        let longest = *lengths.select_nth_unstable(self.n_learnt / 2).1;
+        self.backtrack(0);
+        let lengths =
+            self.clauses.iter().filter(|clause| clause.is_learnt).map(|clause| clause.literals.len());
+        let mut lengths: Vec<usize> = lengths.collect();
+        lengths.sort_unstable();
+        let longest = lengths[lengths.len() / 2].max(3);
         let (literals, clauses) = (std::mem::take(&mut self.literals), std::mem::take(&mut self.clauses));
         self.watches.iter_mut().for_each(Vec::clear);
         self.n_learnt = 0;
-        for clause in
-            clauses.iter().filter(|clause| !clause.is_learnt || clause.literals.len() < longest.max(3))
-        {
-            let start = self.literals.len();
-            self.literals.extend_from_slice(&literals[clause.literals.clone()]);
-            self.attach(start, clause.is_learnt);
+        for clause in clauses.iter().filter(|clause| !clause.is_learnt || clause.literals.len() < longest) {
+            self.add(&literals[clause.literals.clone()], clause.is_learnt);
         }
     }
 }
@@ -345,16 +313,17 @@ mod tests {
         for _ in 0..300 {
             let mut solver = Solver::default();
             let variables: Vec<Literal> = (0..10).map(|_| solver.new_variable()).collect();
-            let mut literal = || Literal(random.below(20) as u32);
+            let mut literal = || Literal(2 + random.below(20) as u32);
             let clauses: Vec<[Literal; 3]> = (0..30).map(|_| [literal(), literal(), literal()]).collect();
             solver.add_at_most_one(&variables[..6]);
-            clauses.iter().for_each(|&clause| solver.add_clause(clause));
+            clauses.iter().for_each(|clause| solver.add_clause(clause));
             let is_solution = |holds: &dyn Fn(Literal) -> bool| {
                 variables[..6].iter().filter(|&&variable| holds(variable)).count() <= 1
                     && clauses.iter().all(|clause| clause.iter().any(|&literal| holds(literal)))
             };
-            let exists = (0..1024)
-                .any(|bits: u32| is_solution(&|literal| (bits >> literal.variable() ^ literal.0) & 1 == 1));
+            let exists = (0..1024).any(|bits: u32| {
+                is_solution(&|literal| ((2 * bits) >> literal.variable() ^ literal.0) & 1 == 1)
+            });
             assert_eq!(solver.solve(&mut Budget::unlimited()), Ok(exists));
             assert_eq!(is_solution(&|literal| solver.holds(literal)), exists);
             n_solved += usize::from(exists);
@@ -367,7 +336,7 @@ mod tests {
         let mut solver = Solver::default();
         let sits: Vec<Vec<Literal>> =
             (0..9).map(|_| (0..8).map(|_| solver.new_variable()).collect()).collect();
-        sits.iter().for_each(|pigeon| solver.add_clause(pigeon.iter().copied()));
+        sits.iter().for_each(|pigeon| solver.add_clause(pigeon));
         for hole in 0..8 {
             solver.add_at_most_one(&sits.iter().map(|pigeon| pigeon[hole]).collect::<Vec<_>>());
         }
