@@ -2,7 +2,7 @@
 //!
 //! The candidates always span the equations of the points seen so far. Minimising and maximising one
 //! either proves it, or yields a point that takes a dimension away. So `n` coordinates need at most
-//! `2n` optimisations. The basis is then thinned, by adding one equation to another while that helps.
+//! `4n` optimisations. The basis is then thinned, by adding one equation to another while that helps.
 
 use super::{Linear, Solution};
 use crate::budget::{Budget, Limit};
@@ -46,8 +46,15 @@ fn prove(
     }
     let origin = probe(&Linear::default(), budget)?.point;
     let mut candidates: Vec<Linear> = coordinates.iter().rev().map(|&index| Linear::unit(index)).collect();
+    let mut was_tried = vec![false; origin.len()];
     'candidates: while let Some(candidate) = candidates.pop() {
-        for objective in [candidate.clone(), candidate.negated()] {
+        // Large factors make a hard objective, and the extremes of single coordinates often refute it too.
+        let is_heavy = candidate.entries().iter().any(|(_, factor)| factor.bits() > 2);
+        let singles =
+            candidate.indices().filter(|&index| is_heavy && !std::mem::replace(&mut was_tried[index], true));
+        let objectives =
+            singles.map(Linear::unit).chain([candidate.clone()]).flat_map(|form| [form.negated(), form]);
+        for objective in objectives {
             let Solution { point, ray } = probe(&objective, budget)?;
             let step = ray.unwrap_or_else(|| point.iter().zip(&origin).map(|(to, from)| to - from).collect());
             let change = candidate.dot(&step);

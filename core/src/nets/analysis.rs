@@ -2,15 +2,16 @@
 //!
 //! Each phase takes at most half of the budget that is left, so that the later ones have their turn.
 
-use super::bounds::{Bounds, solve_all};
+use super::bounds::Bounds;
 use super::equation::Equation;
 use super::model::{Net, Requirement};
-use super::refine::{Question, Refiner};
+use super::questions::{judge, terminate, tighten};
+use super::refine::Refiner;
 use super::run::Run;
+use super::solved::{Solved, work_on_graph};
 use super::usage::Usage;
 use crate::budget::{Budget, Limit};
-use crate::ilp::{Equality, Linear, Probe, Range, Relaxation, Solver, equalities};
-use crate::num::Int;
+use crate::ilp::{Equality, Linear, Probe, Range, Relaxation, equalities};
 
 /// What a check spends at most on tightening bounds, which only its hints show.
 const BRIEF_TIGHTENING: u64 = 2_000_000;
@@ -106,97 +107,122 @@ pub fn analyse(
     let events = (0..net.events.len()).map(Linear::unit);
     let terms: Vec<Linear> =
         events.chain(requirements.iter().map(|requirement| requirement.term.clone())).collect();
+    match refinement {
+        Refinement::Verdicts => by_equation(&equation, &terms, requirements, budget),
+        Refinement::Brief => refined(&equation, &terms, requirements, BRIEF_TIGHTENING, budget),
+        Refinement::Full => refined(&equation, &terms, requirements, u64::MAX, budget),
+    }
+}
+
+fn by_equation(
+    equation: &Equation<'_>,
+    terms: &[Linear],
+    requirements: &[Requirement],
+    budget: &mut Budget<'_>,
+) -> Analysis {
     let has_demands = requirements.iter().any(|requirement| requirement.demanded.is_some());
-    let goes_further = has_demands || refinement != Refinement::Verdicts;
-    let mut limits = Limits::default();
-
-    let share = if goes_further { budget.left() / 3 * 2 } else { budget.left() / 10 * 9 };
-    let (mut solver, mut bounds) = match budget.share(share, |budget| solve(&equation, &terms, budget)) {
-        Ok(Some((solver, bounds))) => (Some(solver), bounds),
-        Ok(None) => {
-            let refiner = (refinement != Refinement::Verdicts).then(|| Refiner::new(&equation, None, budget));
-            return Analysis::hopeless(refiner.as_ref(), requirements, None);
-        }
-        Err(limit) => {
-            limits.equation = Some(limit);
-            (None, terms.iter().map(|term| Bounds::trivial(term, limit)).collect())
-        }
+    let n_events = equation.net.events.len();
+    let share = budget.left() / 10 * if has_demands { 6 } else { 9 };
+    let Some(mut solved) = budget.share(share, |budget| Solved::of(equation, terms, budget)) else {
+        return Analysis::hopeless(None, requirements);
     };
-    limits.equation = limits.equation.or(solver.as_ref().and_then(Solver::doubt));
-    let mut relations = Vec::new();
-    if let (Refinement::Verdicts, Some(solver)) = (refinement, &mut solver) {
-        let (share, probe) = (
-            budget.left() / (1 + 3 * u64::from(has_demands)),
-            &mut |term: &Linear, budget: &mut Budget<'_>| solver.probe(term, budget),
-        );
-        (relations, limits.relations) =
-            budget.share(share, |budget| relate(&bounds[..net.events.len()], probe, budget));
+    let (bounds, share) =
+        (std::mem::take(&mut solved.bounds), budget.left() / if has_demands { 3 } else { 1 });
+    let probe = &mut |term: &Linear, budget: &mut Budget<'_>| solved.probe(term, budget);
+    let (relations, limit) = budget.share(share, |budget| relate(&bounds[..n_events], probe, budget));
+    let limits = Limits { equation: solved.doubt, relations: limit, ..Limits::default() };
+    let (termination, verdicts) = (Termination::Unasked, vec![None; requirements.len()]);
+    let mut analysis = Analysis { termination, bounds: None, verdicts, relations, usage: Vec::new(), limits };
+    if has_demands {
+        let mut refiner = Refiner::new(equation, budget);
+        refiner.solver = solved.solver;
+        half(budget, |budget| analysis.decide_termination(&mut refiner, budget));
+        analysis.verdicts = judge(&mut refiner, requirements, &bounds[n_events..], budget);
+        if refiner.is_hopeless {
+            let Analysis { termination, verdicts, .. } = Analysis::hopeless(Some(&refiner), requirements);
+            analysis = Analysis { termination, verdicts, ..analysis };
+        }
     }
-    if !goes_further {
-        let (termination, verdicts) = (Termination::Unasked, vec![None; requirements.len()]);
-        return Analysis {
-            termination,
-            bounds: Some(bounds),
-            verdicts,
-            relations,
-            usage: Vec::new(),
-            limits,
-        };
-    }
+    Analysis { bounds: Some(bounds), ..analysis }
+}
 
-    let mut refiner = Refiner::new(&equation, solver, budget);
-    let mut termination = half(budget, |budget| terminate(&mut refiner, budget));
-    let share = if refinement == Refinement::Verdicts { budget.left() } else { budget.left() / 2 };
-    let mut verdicts =
-        budget.share(share, |budget| judge(&mut refiner, requirements, &bounds[net.events.len()..], budget));
-    let mut usage = Vec::new();
-    if refinement != Refinement::Verdicts && !refiner.is_hopeless {
-        limits.usage = half(budget, |budget| refiner.decide_usage(budget));
-        let cap = if refinement == Refinement::Brief { BRIEF_TIGHTENING } else { u64::MAX };
-        let is_short = refinement == Refinement::Full || budget.left() / 2 < cap;
-        let share = (budget.left() / 2).min(cap);
-        limits.tightening = budget
-            .share(share, |budget| tighten(&mut refiner, &terms, &mut bounds, budget))
-            .filter(|_| is_short);
-        let probe = &mut |term: &Linear, budget: &mut Budget<'_>| refiner.probe(term, budget);
-        (relations, limits.relations) =
-            budget.share(cap, |budget| relate(&bounds[..net.events.len()], probe, budget));
-        limits.relations = limits.relations.filter(|_| is_short);
-        // What the later phases learnt may settle what the earlier ones could not.
-        if matches!(termination, Termination::Unknown(_)) {
-            termination = half(budget, |budget| terminate(&mut refiner, budget));
-        }
-        if verdicts.iter().any(|verdict| matches!(verdict, Some(Verdict::Unknown(_)))) {
-            let again = judge(&mut refiner, requirements, &bounds[net.events.len()..], budget);
-            let open =
-                verdicts.iter_mut().zip(again).filter(|(old, _)| matches!(old, Some(Verdict::Unknown(_))));
-            open.for_each(|(old, new)| *old = new);
-        }
-        usage = std::mem::take(&mut refiner.usage);
+/// `cap` is the most work for the bounds, and again for the relations.
+fn refined(
+    equation: &Equation<'_>,
+    terms: &[Linear],
+    requirements: &[Requirement],
+    cap: u64,
+    budget: &mut Budget<'_>,
+) -> Analysis {
+    let n_events = equation.net.events.len();
+    let mut refiner = Refiner::new(equation, budget);
+    // A complete graph can do without the equation, which then gets only as much time as the graph would take.
+    let graph =
+        refiner.space.as_ref().filter(|_| refiner.is_explored()).map(|space| space.graph.edges().n_edges());
+    let work = graph.map(|n_edges| work_on_graph(n_edges, terms)).filter(|&work| work < cap);
+    let share = work.unwrap_or(u64::MAX).min(budget.left() / 2);
+    let solved = (!refiner.is_hopeless)
+        .then(|| budget.share(share, |budget| Solved::by_program(equation, terms, budget)));
+    let Some(Solved { solver, mut bounds, doubt, .. }) = solved.flatten() else {
+        return Analysis::hopeless(Some(&refiner), requirements);
+    };
+    refiner.solver = solver;
+    let (termination, limits) = (Termination::Unasked, Limits { equation: doubt, ..Limits::default() });
+    let mut analysis = Analysis {
+        termination,
+        bounds: None,
+        verdicts: Vec::new(),
+        relations: Vec::new(),
+        usage: Vec::new(),
+        limits,
+    };
+    half(budget, |budget| analysis.decide_termination(&mut refiner, budget));
+    analysis.verdicts = half(budget, |budget| judge(&mut refiner, requirements, &bounds[n_events..], budget));
+    analysis.limits.usage = half(budget, |budget| refiner.decide_usage(budget));
+
+    // Reaching the cap is no gap in a check, but a budget that falls short of the cap is.
+    let is_short = budget.left() / 2 < cap;
+    let share = (budget.left() / 2).min(cap);
+    analysis.limits.tightening =
+        budget.share(share, |budget| tighten(&mut refiner, terms, &mut bounds, budget)).filter(|_| is_short);
+    let probe = &mut |term: &Linear, budget: &mut Budget<'_>| refiner.probe(term, budget);
+    let (relations, limit) = budget.share(cap, |budget| relate(&bounds[..n_events], probe, budget));
+    analysis.limits.relations = limit.filter(|_| is_short);
+
+    // What the later phases learnt may settle what the earlier ones could not.
+    if matches!(analysis.termination, Termination::Unknown(_)) {
+        half(budget, |budget| analysis.decide_termination(&mut refiner, budget));
+    }
+    let is_open = |verdict: &Option<Verdict>| matches!(verdict, Some(Verdict::Unknown(_)));
+    if analysis.verdicts.iter().any(is_open) {
+        let again = judge(&mut refiner, requirements, &bounds[n_events..], budget);
+        analysis
+            .verdicts
+            .iter_mut()
+            .zip(again)
+            .filter(|(old, _)| is_open(old))
+            .for_each(|(old, new)| *old = new);
     }
     if refiner.is_hopeless {
-        let hopeless = Analysis::hopeless(
-            Some(&refiner),
-            requirements,
-            Some(bounds).filter(|_| refinement == Refinement::Verdicts),
-        );
-        return if hopeless.bounds.is_some() { Analysis { relations, limits, ..hopeless } } else { hopeless };
+        return Analysis::hopeless(Some(&refiner), requirements);
     }
-    limits.equation = limits.equation.filter(|_| !matches!(termination, Termination::Possible(_)));
-    Analysis { termination, bounds: Some(bounds), verdicts, relations, usage, limits }
+    Analysis { bounds: Some(bounds), relations, usage: refiner.usage, ..analysis }
 }
 
 impl Analysis {
-    fn hopeless(
-        refiner: Option<&Refiner<'_>>,
-        requirements: &[Requirement],
-        bounds: Option<Vec<Bounds>>,
-    ) -> Analysis {
+    fn decide_termination(&mut self, refiner: &mut Refiner<'_>, budget: &mut Budget<'_>) {
+        self.termination = terminate(refiner, budget);
+        if matches!(self.termination, Termination::Possible(_)) {
+            self.limits.equation = None;
+        }
+    }
+
+    fn hopeless(refiner: Option<&Refiner<'_>>, requirements: &[Requirement]) -> Analysis {
         // A graph that leaves out transitions which can fire has dead ends that the net has not.
         let whole = refiner.and_then(|refiner| refiner.space.as_ref()).filter(|space| space.has_all_firings);
         Analysis {
             termination: Termination::Impossible(whole.and_then(|space| space.dead_end())),
-            bounds,
+            bounds: None,
             verdicts: requirements
                 .iter()
                 .map(|asked| asked.demanded.as_ref().map(|_| Verdict::Vacuous))
@@ -211,23 +237,13 @@ impl Analysis {
 /// Only whether some run terminates.
 pub fn termination(net: &Net, relaxation: &dyn Relaxation, budget: &mut Budget<'_>) -> Termination {
     let equation = Equation::of(net, relaxation);
-    let mut refiner = Refiner::new(&equation, None, budget);
+    let mut refiner = Refiner::new(&equation, budget);
     let termination = terminate(&mut refiner, budget);
-    if refiner.is_hopeless { Analysis::hopeless(Some(&refiner), &[], None).termination } else { termination }
+    if refiner.is_hopeless { Analysis::hopeless(Some(&refiner), &[]).termination } else { termination }
 }
 
 fn half<T>(budget: &mut Budget<'_>, phase: impl FnOnce(&mut Budget<'_>) -> T) -> T {
     budget.share(budget.left() / 2, phase)
-}
-
-fn solve(
-    equation: &Equation<'_>,
-    terms: &[Linear],
-    budget: &mut Budget<'_>,
-) -> Result<Option<(Solver, Vec<Bounds>)>, Limit> {
-    let Some(mut solver) = equation.solver(budget)? else { return Ok(None) };
-    let bounds = solve_all(&mut solver, terms, budget);
-    Ok(Some((solver, bounds)))
 }
 
 fn relate(
@@ -238,81 +254,4 @@ fn relate(
     let varying: Vec<usize> =
         (0..events.len()).filter(|&event| events[event].range.only().is_none()).collect();
     equalities(&varying, probe, budget)
-}
-
-fn terminate(refiner: &mut Refiner<'_>, budget: &mut Budget<'_>) -> Termination {
-    let mut questions = [Question::new(Linear::default(), Some(Int::ZERO), None)];
-    refiner.answer(&mut questions, budget);
-    let [Question { run, limit, .. }] = questions;
-    run.map(Termination::Possible)
-        .or(limit.map(Termination::Unknown))
-        .unwrap_or(Termination::Impossible(None))
-}
-
-/// The question for each end of a term's range, the low one first.
-fn both_ends(term: &Linear, bounds: &Range, goals: [Option<Int>; 2]) -> [Question; 2] {
-    let [low, high] = goals;
-    [
-        Question::new(term.clone(), bounds.low.clone(), low),
-        Question::new(term.negated(), bounds.negated().low, high),
-    ]
-}
-
-fn floors(low: &Question, high: &Question) -> Range {
-    Range { low: low.floor.clone(), high: high.floor.as_ref().map(|floor| -floor) }
-}
-
-fn judge(
-    refiner: &mut Refiner<'_>,
-    requirements: &[Requirement],
-    bounds: &[Bounds],
-    budget: &mut Budget<'_>,
-) -> Vec<Option<Verdict>> {
-    let mut questions = Vec::new();
-    for (requirement, bounds) in requirements.iter().zip(bounds) {
-        let demanded = requirement.demanded.clone().unwrap_or_default();
-        let goals = [demanded.low.clone(), demanded.negated().low].map(|end| Some(end? - Int::ONE));
-        for (mut question, goal) in
-            both_ends(&requirement.term, &bounds.range, goals.clone()).into_iter().zip(goals)
-        {
-            question.limit = question.limit.filter(|_| goal.is_some());
-            question.rival = Some(questions.len() ^ 1);
-            questions.push(question);
-        }
-    }
-    refiner.answer(&mut questions, budget);
-    let verdicts = requirements.iter().zip(questions.as_chunks().0).map(|(requirement, [low, high])| {
-        let (demanded, limit) =
-            (requirement.demanded.as_ref()?, low.limit.or(high.limit).unwrap_or(Limit::Work));
-        Some(match low.run.as_ref().or(high.run.as_ref()) {
-            Some(run) => Verdict::Violated(Some(run.clone())),
-            None => Verdict::from_bounds(&floors(low, high), demanded, limit),
-        })
-    });
-    verdicts.collect()
-}
-
-fn tighten(
-    refiner: &mut Refiner<'_>,
-    terms: &[Linear],
-    bounds: &mut [Bounds],
-    budget: &mut Budget<'_>,
-) -> Option<Limit> {
-    let net = refiner.equation.net;
-    let mut may_occur = vec![false; net.events.len()];
-    let alive = net.transitions.iter().zip(&refiner.usage).filter(|(_, usage)| !usage.is_dead());
-    alive.flat_map(|(transition, _)| &transition.events).for_each(|&(event, _)| may_occur[event] = true);
-    let never = bounds.iter_mut().zip(may_occur).filter(|(_, may_occur)| !may_occur);
-    never.for_each(|(bounds, _)| bounds.range = Range::exactly(0));
-
-    let ends =
-        terms.iter().zip(&*bounds).flat_map(|(term, bounds)| both_ends(term, &bounds.range, [None, None]));
-    let mut questions: Vec<Question> = ends.collect();
-    refiner.answer(&mut questions, budget);
-    for (bounds, [low, high]) in bounds.iter_mut().zip(questions.as_chunks_mut().0) {
-        bounds.range = floors(low, high);
-        bounds.runs = [low.run.take(), high.run.take()];
-        bounds.limit = bounds.limit.filter(|_| !bounds.is_attained());
-    }
-    questions.iter().find_map(|question| question.limit)
 }

@@ -2,7 +2,7 @@
 
 use super::run::Run;
 use crate::budget::{Budget, Limit};
-use crate::ilp::{Linear, Range, Solver};
+use crate::ilp::{Least, Linear, Range, Solver};
 use crate::num::Int;
 
 /// No terminating run lies outside them.
@@ -34,6 +34,14 @@ impl Bounds {
 
 /// The bounds of each term over the solutions of a program.
 pub(super) fn solve_all(solver: &mut Solver, terms: &[Linear], budget: &mut Budget<'_>) -> Vec<Bounds> {
+    bound_all(terms, budget, |objective, budget| solver.minimise(objective, budget))
+}
+
+pub(super) fn bound_all(
+    terms: &[Linear],
+    budget: &mut Budget<'_>,
+    mut minimise: impl FnMut(&Linear, &mut Budget<'_>) -> Least,
+) -> Vec<Bounds> {
     let mut all: Vec<Bounds> = terms.iter().map(|term| Bounds::trivial(term, Limit::Work)).collect();
     let mut limits = vec![Some(Limit::Work); 2 * terms.len()];
     // The second round hands what the easy ones left over to the hard ones.
@@ -41,7 +49,7 @@ pub(super) fn solve_all(solver: &mut Solver, terms: &[Linear], budget: &mut Budg
         let open: Vec<usize> = (0..limits.len()).filter(|&end| limits[end] == Some(Limit::Work)).collect();
         fairly(&open, budget, |end, budget| {
             let (term, is_high) = (&terms[end / 2], end % 2 == 1);
-            let least = solver.minimise(&if is_high { term.negated() } else { term.clone() }, budget);
+            let least = minimise(&if is_high { term.negated() } else { term.clone() }, budget);
             let range = Range { low: least.value, high: None };
             all[end / 2].range = all[end / 2].range.meet(&if is_high { range.negated() } else { range });
             limits[end] = least.limit;

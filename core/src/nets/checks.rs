@@ -75,7 +75,7 @@ pub(super) fn stuck_note(net: &Net, run: &Run) -> String {
                 if tokens.is_one() { place.name.clone() } else { format!("{}: {tokens}", place.name) }
             },
         );
-    let when = if run.stretches.is_empty() { "from the start" } else { "after these steps, for one," };
+    let when = if run.stretches.is_empty() { "from the start" } else { "for example, after these steps" };
     format!("{when} nothing can fire, and the marking holds {}", list(marked, "and"))
 }
 

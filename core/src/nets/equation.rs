@@ -19,7 +19,9 @@ pub(super) struct Equation<'n> {
     pub(super) places: Vec<Quantity>,
     /// Over `places`.
     pub(super) ending: Formula,
-    pub(super) relaxation: &'n dyn Relaxation,
+    relaxation: &'n dyn Relaxation,
+    /// That of copying it into a program.
+    work: u64,
 }
 
 impl<'n> Equation<'n> {
@@ -45,24 +47,31 @@ impl<'n> Equation<'n> {
                 .collect(),
             ending: net.ending.with_total(net.places.len()),
             relaxation,
+            work: (net.transitions.len() + 4 * net.places.len() + net.events.len()) as u64,
         }
+    }
+
+    /// Fails at once on a budget that could not even presolve.
+    pub(super) fn can_afford(&self, budget: &Budget<'_>) -> Result<(), Limit> {
+        if budget.left() < 3 * self.work { Err(Limit::Work) } else { Ok(()) }
     }
 
     /// Its objectives are over the events. `None` if there is no solution.
     pub(super) fn solver(&self, budget: &mut Budget<'_>) -> Result<Option<Solver>, Limit> {
-        self.solver_with(&self.ending, &[], Linear::default(), budget)
+        self.solver_with(&self.ending, &[], &[], budget)
     }
 
-    /// `focus`, which is over the transitions, can be minimised as if it were one more event.
+    /// Objectives may also count the firings of the `watched` transitions, which come after the events.
     pub(super) fn solver_with(
         &self,
         ending: &Formula,
         cuts: &[Cut],
-        focus: Linear,
+        watched: &[usize],
         budget: &mut Budget<'_>,
     ) -> Result<Option<Solver>, Limit> {
+        budget.spend(self.work)?;
         let mut quantities = self.events.clone();
-        quantities.push(focus.into());
+        quantities.extend(watched.iter().map(|&transition| Linear::unit(transition).into()));
         let n_observed = quantities.len();
         quantities.extend(self.places.iter().cloned());
         let natural =
@@ -84,6 +93,6 @@ impl<'n> Equation<'n> {
     pub(super) fn may_enable(&self, transition: usize, budget: &mut Budget<'_>) -> Result<bool, Limit> {
         let needs = self.net.transitions[transition].consume.iter();
         let enabled = needs.map(|&(place, weight)| Formula::Within(place, Range::at_least(weight)));
-        Ok(self.solver_with(&Formula::All(enabled.collect()), &[], Linear::default(), budget)?.is_some())
+        Ok(self.solver_with(&Formula::All(enabled.collect()), &[], &[], budget)?.is_some())
     }
 }

@@ -5,8 +5,9 @@
 
 use std::collections::BTreeMap;
 
-use super::syntax::terms::spell_name;
+use super::syntax::spell_name;
 use crate::Span;
+use crate::budget::{Budget, Limit};
 use crate::ilp::{Formula, Linear, Range};
 use crate::num::Int;
 
@@ -28,6 +29,17 @@ pub struct Net {
 }
 
 impl Net {
+    /// For each transition, what one firing adds to a term.
+    pub(super) fn weights(&self, term: &Linear, budget: &mut Budget<'_>) -> Result<Vec<Int>, Limit> {
+        budget.spend(1 + self.transitions.len() as u64 / 4)?;
+        let weight = |&(event, count): &(usize, i64)| Some(term.get(event)? * Int::new(count));
+        Ok(self
+            .transitions
+            .iter()
+            .map(|transition| transition.events.iter().filter_map(weight).sum())
+            .collect())
+    }
+
     /// For each place, whether some final marking needs a token there.
     pub fn final_places(&self) -> Vec<bool> {
         let mut is_final = vec![false; self.places.len()];

@@ -1,19 +1,17 @@
 //! Puts the firing counts of a solution into an order in which they can really fire.
 //!
 //! The search is depth first. A transition that takes nothing from the others fires without a choice,
-//! as often as it can at once, so concurrency and counts in the millions cost little. At a real choice,
-//! the search turns back if the rest has been seen before or can no longer be marked. It is exhaustive:
-//! if it fails, no run has these counts.
+//! as often as it can at once, and so does a cycle of them. So concurrency and counts in the millions
+//! cost little. At a real choice, the search turns back if the rest has been seen before or can no
+//! longer be marked. It is exhaustive: if it fails, no run has these counts.
 
+use super::game::{Game, apply};
 use super::model::Net;
 use super::run::{Run, Stretch};
 use super::siphons::Flow;
 use crate::budget::{Budget, Limit};
 use crate::explore::Store;
 use crate::num::Int;
-
-/// Up to this many firings at once are written out, where they may fold with their neighbours.
-const SMALL_BATCH: i64 = 4;
 
 pub(super) enum Order {
     Found(Run),
@@ -41,7 +39,7 @@ pub(super) fn order(
         game.trail[start..].iter().for_each(|&(index, _)| has_fired[index] = true);
         let rest: Vec<usize> = used.iter().copied().filter(|&index| game.rest[index].is_positive()).collect();
         if rest.is_empty() {
-            return Ok(Order::Found(to_run(&game.trail)));
+            return Ok(Order::Found(game.run()));
         }
         budget.spend(4 + used.len() as u64 / 2 + game.marking.len() as u64 / 32)?;
         budget.hold(seen.held_bytes(1).saturating_add(8 * n_untried + 40 * choices.len()))?;
@@ -114,122 +112,4 @@ pub(super) fn with_loops(
         }
     }
     Ok(left.is_empty().then_some(looped))
-}
-
-fn apply(net: &Net, marking: &mut [Int], index: usize, times: &Int) {
-    let transition = &net.transitions[index];
-    transition.consume.iter().for_each(|&(place, weight)| marking[place] -= Int::new(weight) * times);
-    transition.produce.iter().for_each(|&(place, weight)| marking[place] += Int::new(weight) * times);
-}
-
-fn to_run(trail: &[(usize, Int)]) -> Run {
-    let mut run = Run::default();
-    let mut steps = Vec::new();
-    for (index, times) in trail {
-        if let Some(times @ ..=SMALL_BATCH) = times.to_i64() {
-            steps.extend(std::iter::repeat_n(*index, times as usize));
-        } else {
-            run.extend(&std::mem::take(&mut steps));
-            run.push(&[*index], Some(times.clone()));
-        }
-    }
-    run.extend(&steps);
-    run
-}
-
-/// The token game, with a number of firings left for each transition.
-struct Game<'n> {
-    net: &'n Net,
-    marking: Vec<Int>,
-    rest: Vec<Int>,
-    /// For each place, the tokens that the firings left will take.
-    demand: Vec<Int>,
-    trail: Vec<(usize, Int)>,
-}
-
-impl<'n> Game<'n> {
-    fn new(net: &'n Net, counts: &[Int]) -> Self {
-        let marking = net.places.iter().map(|place| Int::new(place.initial)).collect();
-        let mut demand = vec![Int::ZERO; net.places.len()];
-        for (transition, count) in net.transitions.iter().zip(counts).filter(|(_, count)| count.is_positive())
-        {
-            transition.consume.iter().for_each(|&(place, weight)| demand[place] += Int::new(weight) * count);
-        }
-        Game { net, marking, rest: counts.to_vec(), demand, trail: Vec::new() }
-    }
-
-    /// How often a transition can fire in a row, within what is left for it.
-    fn most_firings(&self, index: usize) -> Int {
-        let transition = &self.net.transitions[index];
-        let mut most = self.rest[index].clone();
-        for &(place, weight) in &transition.consume {
-            let spare = &self.marking[place] - Int::new(weight);
-            if spare.is_negative() || most.is_zero() {
-                return Int::ZERO;
-            }
-            let returned = transition.produce.binary_search_by_key(&place, |arc| arc.0);
-            let loss = weight - returned.map_or(0, |position| transition.produce[position].1);
-            if loss > 0 {
-                most = most.min(spare / Int::new(loss) + Int::ONE);
-            }
-        }
-        most
-    }
-
-    /// Whether firing it now can keep no other transition from firing later.
-    fn is_unopposed(&self, index: usize) -> bool {
-        let transition = &self.net.transitions[index];
-        let keeps = |place, weight| {
-            transition.produce.iter().any(|&(other, given)| other == place && given >= weight)
-        };
-        transition.consume.iter().all(|&(place, weight)| {
-            let demand = &self.demand[place];
-            self.marking[place] >= *demand
-                || Int::new(weight) * &self.rest[index] == *demand
-                || keeps(place, weight)
-        })
-    }
-
-    fn fire_unopposed(
-        &mut self,
-        flow: &Flow<'_>,
-        waiting: Vec<usize>,
-        budget: &mut Budget<'_>,
-    ) -> Result<(), Limit> {
-        let mut waiting = std::collections::VecDeque::from(waiting);
-        while let Some(index) = waiting.pop_front() {
-            budget.spend(1)?;
-            let times = self.most_firings(index);
-            if times.is_zero() || !self.is_unopposed(index) {
-                continue;
-            }
-            self.fire(index, times);
-            let transition = &self.net.transitions[index];
-            for &(place, _) in &transition.produce {
-                budget.spend(2 + flow.takers[place].len() as u64 / 32)?;
-                waiting.extend(flow.takers[place].iter().filter(|&&taker| self.rest[taker].is_positive()));
-            }
-            budget.hold(self.trail.len().saturating_add(waiting.len()).saturating_mul(64))?;
-        }
-        Ok(())
-    }
-
-    fn fire(&mut self, index: usize, times: Int) {
-        self.account(index, &times);
-        self.trail.push((index, times));
-    }
-
-    fn go_back(&mut self, length: usize) {
-        for (index, times) in self.trail.split_off(length) {
-            self.account(index, &-times);
-        }
-    }
-
-    fn account(&mut self, index: usize, times: &Int) {
-        apply(self.net, &mut self.marking, index, times);
-        self.rest[index] -= times;
-        for &(place, weight) in &self.net.transitions[index].consume {
-            self.demand[place] -= Int::new(weight) * times;
-        }
-    }
 }

@@ -68,13 +68,13 @@ pub(super) struct Refiner<'e> {
     /// Cuts that take away one solution each. They last for one question.
     pub(super) exclusions: Vec<Cut>,
     /// Of the equation with the cuts, while they do not change.
-    solver: Option<Solver>,
+    pub(super) solver: Option<Solver>,
     runs: Vec<(Run, Tally)>,
     was_tested: Vec<bool>,
 }
 
 impl<'e> Refiner<'e> {
-    pub(super) fn new(equation: &'e Equation<'e>, solver: Option<Solver>, budget: &mut Budget<'_>) -> Self {
+    pub(super) fn new(equation: &'e Equation<'e>, budget: &mut Budget<'_>) -> Self {
         let net = equation.net;
         let mut refiner = Refiner {
             equation,
@@ -85,7 +85,7 @@ impl<'e> Refiner<'e> {
             searched: 0,
             cuts: Vec::new(),
             exclusions: Vec::new(),
-            solver,
+            solver: None,
             runs: Vec::new(),
             was_tested: vec![false; net.transitions.len()],
         };
@@ -105,7 +105,7 @@ impl<'e> Refiner<'e> {
         }
         self.searched = work;
         let Ok(space) = Space::explore(net, &self.usage, work, budget) else { return false };
-        self.is_hopeless |= space.graph.is_complete() && !space.can_finish(0);
+        self.is_hopeless |= space.graph.is_complete() && !space.paths.can_finish(0);
         self.note_space(&space);
         self.space = Some(space);
         true
@@ -241,13 +241,12 @@ impl<'e> Refiner<'e> {
     }
 
     fn lightest_run(&self, term: &Linear, budget: &mut Budget<'_>) -> Result<Option<Run>, Limit> {
-        let Some(space) = self.space.as_ref().filter(|space| space.can_finish(0)) else { return Ok(None) };
-        let transitions = &self.equation.net.transitions;
-        budget.spend(1 + transitions.len() as u64 / 8)?;
-        let weight = |&(event, count): &(usize, i64)| Some(term.get(event)? * Int::new(count));
-        let weights: Vec<Int> =
-            transitions.iter().map(|transition| transition.events.iter().filter_map(weight).sum()).collect();
-        space.lightest_run(&weights, budget)
+        let Some(space) = self.space.as_ref().filter(|space| space.paths.can_finish(0)) else {
+            return Ok(None);
+        };
+        let run = space.lightest_run(&self.equation.net.weights(term, budget)?, budget)?;
+        budget.spend(2 * run.transitions().count() as u64 + self.equation.net.events.len() as u64 / 8)?;
+        Ok(Some(run))
     }
 
     /// The counts of events at which a term is least, over a set that holds all terminating runs.
@@ -266,20 +265,26 @@ impl<'e> Refiner<'e> {
 
     fn solver(&mut self, budget: &mut Budget<'_>) -> Result<Option<&mut Solver>, Limit> {
         if self.solver.as_ref().is_none_or(|solver| solver.doubt().is_some()) {
-            self.solver = self.solver_for(Linear::default(), budget)?;
+            self.equation.can_afford(budget)?;
+            self.solver = self.solver_for(&[], budget)?;
         }
         Ok(self.solver.as_mut())
     }
 
-    /// A new solver with all that is known. `focus` is as in [`Equation::solver_with`].
+    /// A new solver with all that is known. `watched` is as in [`Equation::solver_with`].
     pub(super) fn solver_for(
         &mut self,
-        focus: Linear,
+        watched: &[usize],
         budget: &mut Budget<'_>,
     ) -> Result<Option<Solver>, Limit> {
+        let cuts = self.cuts.iter().chain(&self.exclusions).flatten();
+        budget.spend(
+            self.usage.len() as u64 / 16
+                + cuts.map(|(quantity, _)| 4 + quantity.terms.len() as u64 / 4).sum::<u64>(),
+        )?;
         let dead = Linear::sum_of((0..self.usage.len()).filter(|&index| self.usage[index].is_dead()));
         let cuts = [&self.cuts[..], &self.exclusions, &[vec![(dead.into(), Range::at_most(0))]]].concat();
-        let solver = self.equation.solver_with(&self.equation.ending, &cuts, focus, budget)?;
+        let solver = self.equation.solver_with(&self.equation.ending, &cuts, watched, budget)?;
         self.is_hopeless |= solver.is_none();
         Ok(solver)
     }

@@ -68,7 +68,13 @@ pub fn resolve(source: Source<'_>, tree: &Tree<'_>, findings: &mut Findings) -> 
     let transitions =
         tree.transitions.iter().filter_map(|transition| resolver.transition(transition)).collect();
 
-    let Resolver { places, events, .. } = resolver;
+    let Resolver { nodes, places, events, .. } = resolver;
+    for mention in &tree.mentions {
+        nodes
+            .get(mention.text)
+            .into_iter()
+            .for_each(|&(_, symbol)| refer(source, findings, mention.span, symbol));
+    }
     let mut reader = TermReader::new(events.iter().map(|event| event.name.as_str()));
     let requirements = tree.comments.iter().filter_map(|&comment| reader.comment(source, comment)).collect();
     reader.diagnostics.retain(|found| !tree.has_gaps || found.rule != &UNKNOWN_NAME);
@@ -332,9 +338,6 @@ impl<'a> Resolver<'a, '_> {
                 Some(&symbol) => refer(self.source, self.findings, role.span, symbol),
                 None => self.unknown(role, self.roles.keys().copied().take(MOST_SUGGESTIONS).collect()),
             }
-        }
-        for &mention in &written.mentions {
-            self.look_up(mention, "", |_| true);
         }
         let Name { text, span } = written.name;
         is_sound.then(|| Transition { name: text.to_owned(), span, consume, produce, events: gather(events) })

@@ -47,6 +47,12 @@ impl Summary {
                 term: relation.terms.clone(),
                 range: Range::exactly(relation.value.clone()),
             }));
+            for own in all
+                .iter_mut()
+                .filter(|own| own.term.entries().first().is_some_and(|(_, factor)| factor.is_negative()))
+            {
+                *own = Constraint { term: own.term.negated(), range: own.range.negated() };
+            }
             let mut seen = crate::hash::Set::default();
             all.retain(|own| {
                 !own.range.is_everything() && seen.insert((own.term.clone(), own.range.clone()))

@@ -3,6 +3,7 @@
 use super::refine::Refiner;
 use super::run::Run;
 use super::space::Space;
+use super::walk::Walker;
 use crate::budget::{Budget, Limit};
 use crate::ilp::Linear;
 use crate::num::Int;
@@ -43,7 +44,7 @@ impl Refiner<'_> {
         let mut first_source = vec![None; self.usage.len()];
         for step in space.graph.edges().steps() {
             first_source[step.label as usize].get_or_insert(step.source);
-            if space.can_finish(step.target) {
+            if space.paths.can_finish(step.target) {
                 self.usage[step.label as usize] = Usage::Used;
             }
         }
@@ -64,6 +65,8 @@ impl Refiner<'_> {
     pub(super) fn decide_usage(&mut self, budget: &mut Budget<'_>) -> Option<Limit> {
         let mut is_last_round = false;
         loop {
+            // Games are cheap and prove no transition dead, so a limit on them is no failure.
+            budget.share(budget.left() / 2, |budget| self.play(budget)).ok();
             let share = if is_last_round { budget.left() } else { self.patience(0, budget) };
             let limit = budget.share(share, |budget| self.cover(budget)).err();
             self.drop_exclusions();
@@ -74,26 +77,57 @@ impl Refiner<'_> {
         }
     }
 
+    /// Plays games for as long as they find uses for unknown transitions.
+    fn play(&mut self, budget: &mut Budget<'_>) -> Result<(), Limit> {
+        let mut n_unknown = self.usage.iter().filter(|usage| **usage == Usage::Unknown).count();
+        if n_unknown == 0 || self.is_hopeless {
+            return Ok(());
+        }
+        let net = self.equation.net;
+        budget.spend((net.places.len() + net.transitions.len()) as u64)?;
+        let mut walker = Walker::new(net, &self.flows[0].takers, n_unknown as u64);
+        // Each find buys as much time again as all before it took.
+        let mut deadline = self.patience(0, budget) / 16;
+        while n_unknown > 0 && budget.spent() < deadline {
+            for index in walker.play(budget)? {
+                if std::mem::replace(&mut self.usage[index], Usage::Used) == Usage::Unknown {
+                    n_unknown -= 1;
+                    deadline = deadline.max(budget.spent().saturating_mul(2));
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// Asks again and again for a run with as many firings of unknown transitions as can be.
     fn cover(&mut self, budget: &mut Budget<'_>) -> Result<(), Limit> {
-        let objective = Linear::unit(self.equation.net.events.len()).negated();
+        let n_events = self.equation.net.events.len();
         loop {
-            let unknown =
-                Linear::sum_of((0..self.usage.len()).filter(|&index| self.usage[index] == Usage::Unknown));
-            if unknown.is_empty() || self.is_hopeless {
+            let watched: Vec<usize> =
+                (0..self.usage.len()).filter(|&index| self.usage[index] == Usage::Unknown).collect();
+            if watched.is_empty() || self.is_hopeless {
                 return Ok(());
             }
-            let Some(mut solver) = self.solver_for(unknown.clone(), budget)? else { return Ok(()) };
-            let least = budget.share(budget.left() / 2, |budget| solver.minimise(&objective, budget));
-            if least.value == Some(Int::ZERO) {
-                unknown.indices().for_each(|index| self.usage[index] = Usage::Useless(None));
-                return Ok(());
+            let Some(mut solver) = self.solver_for(&watched, budget)? else { return Ok(()) };
+            // The solver stays warm until a cut makes it stale.
+            loop {
+                let unknown =
+                    (0..watched.len()).filter(|&position| self.usage[watched[position]] == Usage::Unknown);
+                let unknown: Vec<usize> = unknown.collect();
+                let objective = Linear::sum_of(unknown.iter().map(|position| n_events + position)).negated();
+                let least = budget.share(budget.left() / 2, |budget| solver.minimise(&objective, budget));
+                if least.value == Some(Int::ZERO) {
+                    unknown.iter().for_each(|&position| self.usage[watched[position]] = Usage::Useless(None));
+                    return Ok(());
+                }
+                let counts = solver.solution(budget)?.along(&Int::ONE);
+                if unknown.iter().all(|&position| counts[watched[position]].is_zero()) {
+                    return Err(least.limit.unwrap_or(Limit::Work));
+                }
+                if self.realise(&counts, budget)?.is_none() {
+                    break;
+                }
             }
-            let counts = solver.solution(budget)?.along(&Int::ONE);
-            if unknown.dot(&counts).is_zero() {
-                return Err(least.limit.unwrap_or(Limit::Work));
-            }
-            self.realise(&counts, budget)?;
         }
     }
 }

@@ -4,10 +4,12 @@ mod condition;
 mod owfn;
 pub mod terms;
 mod tokens;
+mod words;
 
 pub(super) use condition::BLANKS_NEEDED;
 pub use owfn::parse;
 pub use tokens::{KEYWORDS, is_name, is_name_character};
+pub(super) use words::spell_name;
 
 use super::model::{EventKind, MOST_TOKENS};
 use crate::ilp::Formula;
@@ -32,6 +34,8 @@ pub struct Tree<'a> {
     pub decoration: Option<Span>,
     /// Text that may have declared names was passed over after an error.
     pub has_gaps: bool,
+    /// Further uses of names, which only editors need: in PNML's arcs and reference nodes.
+    pub mentions: Vec<Name<'a>>,
     /// PNML's arcs with no transition at either end.
     pub loose_arcs: Vec<[Name<'a>; 2]>,
     /// Two arcs with the same ends count as one with the sum of their weights.
@@ -95,8 +99,6 @@ pub struct Transition<'a> {
     pub produce: Vec<Weighted<'a>>,
     pub synchronize: Vec<Weighted<'a>>,
     pub roles: Vec<Name<'a>>,
-    /// Other places where its name stands, as at the ends of PNML's arcs.
-    pub mentions: Vec<Name<'a>>,
     /// Part of it could not be read, so it is left out of the behaviour.
     pub is_broken: bool,
 }
@@ -111,7 +113,6 @@ impl<'a> Transition<'a> {
             produce: Vec::new(),
             synchronize: Vec::new(),
             roles: Vec::new(),
-            mentions: Vec::new(),
             is_broken: false,
         }
     }

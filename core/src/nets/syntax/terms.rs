@@ -1,8 +1,6 @@
 //! Linear terms over events: requirements, and the entries of Linda's term and constraint files.
-//!
-//! An event's name may hold `-`, `+` or `<`, so words are cut by the longest name that is declared.
-//! A name that would still be misread, such as `12`, is written in double quotes.
 
+use super::words::{Kind, token};
 use crate::hash::Map;
 use crate::ilp::{Linear, Range};
 use crate::nets::model::Requirement;
@@ -11,83 +9,12 @@ use crate::nets::rules::IGNORED_REQUIREMENT;
 use crate::num::Int;
 use crate::rules::UNKNOWN_NAME;
 use crate::symbols::{SymbolId, SymbolKind};
-use crate::syntax::{Lexer, MAX_DEPTH, Name, Parsed, Parser, TokenKind, is_blank, syntax_error};
+use crate::syntax::{Lexer, MAX_DEPTH, Name, Parsed, Parser, syntax_error};
 use crate::wording::quote;
 use crate::{Diagnostic, Findings, Source, Span};
 
 const MOST_DIGITS: usize = 60;
 const MOST_SUGGESTIONS: usize = 20;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
-    Name,
-    Number,
-    Plus,
-    Minus,
-    Times,
-    Open,
-    Close,
-    Semicolon,
-    Equal,
-    Unequal,
-    Less,
-    AtMost,
-    Greater,
-    AtLeast,
-    Quit,
-    End,
-}
-
-impl TokenKind for Kind {
-    const END: Kind = Kind::End;
-
-    fn describe(self) -> &'static str {
-        match self {
-            Kind::Number => "a number",
-            Kind::Close => "`)`",
-            Kind::Semicolon => "`;`",
-            _ => "a term",
-        }
-    }
-}
-
-const SIGNS: [(&str, Kind); 18] = [
-    ("==", Kind::Equal),
-    ("=", Kind::Equal),
-    ("!=", Kind::Unequal),
-    ("<>", Kind::Unequal),
-    ("<=", Kind::AtMost),
-    (">=", Kind::AtLeast),
-    ("≤", Kind::AtMost),
-    ("≥", Kind::AtLeast),
-    ("<", Kind::Less),
-    (">", Kind::Greater),
-    ("+", Kind::Plus),
-    ("-", Kind::Minus),
-    ("−", Kind::Minus),
-    ("*", Kind::Times),
-    ("(", Kind::Open),
-    (")", Kind::Close),
-    (";", Kind::Semicolon),
-    (":q", Kind::Quit),
-];
-
-fn ends_word(character: char) -> bool {
-    is_blank(character) || "()=;,:".contains(character)
-}
-
-fn may_end_name(character: char) -> bool {
-    ends_word(character) || "+-−*<>≤≥!".contains(character)
-}
-
-/// An event's name as a term must write it.
-pub fn spell_name(name: &str) -> String {
-    let starts_well = name.starts_with(|first: char| !first.is_ascii_digit() && !"+-*<>\"".contains(first));
-    if starts_well && !name.contains(ends_word) {
-        return name.to_owned();
-    }
-    format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\""))
-}
 
 /// Reads terms over one interface, and gathers what it meets on the way.
 pub struct TermReader<'n> {
@@ -154,6 +81,10 @@ impl<'n> TermReader<'n> {
     pub fn linda_file(&mut self, source: Source<'_>, needs_limits: bool) -> Vec<Requirement> {
         self.parse(source, source.span(0..source.text.len()), true, |grammar| {
             let mut entries = Vec::new();
+            if needs_limits && grammar.parser.at_end() {
+                // An empty file must not pass for one whose constraints all hold.
+                grammar.parser.expected("a constraint such as `a - b; 0; 1;`");
+            }
             while !matches!(grammar.parser.peek(), Kind::End | Kind::Quit) {
                 if let Ok(entry) = grammar.entry(needs_limits) {
                     entries.push(entry);
@@ -180,7 +111,7 @@ impl<'n> TermReader<'n> {
                 lexer.eat_while(|_| true);
                 return None;
             }
-            let kind = self.token(lexer);
+            let kind = token(&self.events, self.longest, lexer);
             has_quit = kind == Kind::Quit;
             Some(kind)
         });
@@ -190,30 +121,6 @@ impl<'n> TermReader<'n> {
         let is_sound = errors.is_empty() || is_linda;
         self.diagnostics.extend(errors);
         if is_sound { requirements } else { Vec::new() }
-    }
-
-    fn token(&self, lexer: &mut Lexer<'_>) -> Kind {
-        let rest = lexer.rest();
-        let ends = rest.char_indices().chain([(rest.len(), ' ')]).take_while(|&(end, _)| end <= self.longest);
-        let mut declared = "";
-        for (end, next) in ends {
-            if may_end_name(next) && self.events.contains_key(&rest[..end]) {
-                declared = &rest[..end];
-            }
-            if ends_word(next) {
-                break;
-            }
-        }
-        if !declared.bytes().all(|byte| byte.is_ascii_digit()) {
-            lexer.eat(declared);
-        } else if let Some(sign) = lexer.eat_one_of(&SIGNS) {
-            return sign;
-        } else if !lexer.eat_while(|character| character.is_ascii_digit()).is_empty() {
-            return Kind::Number;
-        } else if !lexer.string('"') {
-            lexer.eat_while(|character| !may_end_name(character));
-        }
-        Kind::Name
     }
 }
 
@@ -324,6 +231,10 @@ impl Grammar<'_, '_, '_> {
 
     fn number(&mut self) -> Parsed<Int> {
         let written = self.parser.expect(Kind::Number)?;
+        if written.text.contains('.') {
+            let error = syntax_error(written.span, "events are counted in whole numbers");
+            return Err(self.parser.fail(error.help("multiply both sides, as in `2*a <= b`")));
+        }
         let number = Some(written.text)
             .filter(|digits| digits.len() <= MOST_DIGITS)
             .and_then(|digits| digits.parse().ok());

@@ -60,8 +60,13 @@ tokens! {
     }
 }
 
+#[inline]
 pub fn is_name_character(character: char) -> bool {
-    !matches!(character, ',' | ';' | ':' | '(' | ')' | '{' | '}' | '=') && !is_blank(character)
+    match character {
+        ',' | ';' | ':' | '(' | ')' | '{' | '}' | '=' => false,
+        '!'..='~' => true,
+        _ => !is_blank(character),
+    }
 }
 
 /// Whether oWFN reads this text as one name.

@@ -67,7 +67,7 @@ impl<'n> Fingerprint<'n> {
                     .map(|(place, range)| Formula::Within(place, range))
                     .collect(),
             );
-            let Some(mut solver) = equation.solver_with(&ending, &[], Linear::default(), budget)? else {
+            let Some(mut solver) = equation.solver_with(&ending, &[], &[], budget)? else {
                 continue;
             };
             solver.doubt().map_or(Ok(()), Err)?;

@@ -98,6 +98,7 @@ impl<'d> Reader<'d, '_> {
             "arc" => self.arcs.push(element),
             "referencePlace" | "referenceTransition" => {
                 let ends = self.required(element, "id").zip(self.required(element, "ref"));
+                self.tree.mentions.extend(ends.map(|(_, target)| target));
                 self.references.extend(ends.map(|(own, target)| (own.text, target.text)));
             }
             "toolspecific" if element.attribute("tool").is_some_and(|tool| tool.text == TOOL) => {
@@ -261,11 +262,12 @@ impl<'d> Reader<'d, '_> {
             "any" | "all" | "finalcondition" => {
                 let parts =
                     self.document.children(element).map(|child| self.formula(child, compared, depth + 1));
-                return parts.collect::<Option<_>>().map(if element.tag == "any" {
-                    Formula::Any
-                } else {
-                    Formula::All
-                });
+                let mut parts: Vec<Formula> = parts.collect::<Option<_>>()?;
+                return match element.tag {
+                    "any" => Some(Formula::Any(parts)),
+                    "finalcondition" if parts.len() == 1 => parts.pop(),
+                    _ => Some(Formula::All(parts)),
+                };
             }
             other => format!("expected `all`, `any` or `tokens`, found {}", quote(other)),
         };
@@ -301,8 +303,8 @@ impl<'d> Reader<'d, '_> {
             let transition = &mut self.tree.transitions[index];
             let list = if own == source { &mut transition.produce } else { &mut transition.consume };
             list.push(Weighted { name, weight: weight.unwrap_or(1) });
-            transition.mentions.push(own);
             transition.is_broken |= weight.is_none();
+            self.tree.mentions.push(own);
         }
         let Some(net) = self.net else {
             if !self.tree.has_gaps {
