@@ -118,7 +118,7 @@ impl Linear {
 impl FromIterator<(usize, Int)> for Linear {
     fn from_iter<I: IntoIterator<Item = (usize, Int)>>(entries: I) -> Linear {
         let mut entries: Vec<_> = entries.into_iter().collect();
-        entries.sort_by_key(|entry| entry.0);
+        entries.sort_unstable_by_key(|entry| entry.0);
         entries.dedup_by(|later, earlier| {
             let is_repeat = later.0 == earlier.0;
             if is_repeat {

@@ -201,7 +201,7 @@ impl<'b> Search<'b> {
                 scene.choices.swap_remove(index).iter().map(Decision::Alternative).collect()
             }
             Fault::Fraction(variable) => {
-                let Some(variable) = scene.to_round(variable, self.best.as_ref(), budget)? else {
+                let Some(variable) = scene.rounding(variable, self.best.as_ref(), budget)? else {
                     return Ok(());
                 };
                 let value = &scene.tableau.variables[variable].value;
@@ -240,7 +240,7 @@ impl<'b> Scene<'b> {
     }
 
     /// The fractional variable to branch on, perhaps a new one. `None` if there is no integer solution.
-    fn to_round(
+    fn rounding(
         &mut self,
         fractional: usize,
         best: Option<&Int>,
