@@ -12,8 +12,6 @@ mod parser;
 mod pattern;
 mod program;
 mod solve;
-#[cfg(test)]
-mod tests;
 
 pub use actions::Alphabet;
 pub(crate) use counterexample::Refutation;

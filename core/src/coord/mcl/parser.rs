@@ -99,6 +99,11 @@ impl<'r, 'a> Reader<'r, 'a> {
             false => Err(tokens.expected("`and`, `or`, `implies` or the end of the formula")),
         });
         let mut diagnostics = tokens.finish();
+        if formula.is_err() {
+            // The last label of a formula that is cut short is seldom whole.
+            diagnostics
+                .retain(|found| found.rule.code == "syntax-error" || found.span.end < text.len() as u32);
+        }
         for diagnostic in &mut diagnostics {
             let labels = diagnostic.labels.iter_mut().map(|label| &mut label.span);
             let edits = diagnostic.fixes.iter_mut().flat_map(|fix| &mut fix.edits).map(|edit| &mut edit.span);

@@ -59,6 +59,7 @@ fn repetition<'a>(tokens: &mut Tokens<'a>, document: &mut Document<'a>) -> Expre
             depth += i32::from(tokens.at(OPEN)) - i32::from(tokens.at(CLOSE));
             stop
         });
+        document.is_cut_short |= depth > 0 && !tokens.at(CLOSE);
     }
     if tokens.at(STAR) {
         while tokens.eat(STAR) {}
@@ -91,7 +92,7 @@ fn group<'a>(tokens: &mut Tokens<'a>, document: &mut Document<'a>) -> Parsed<Exp
         }
     }
     let expression = Expression::of(alternatives, Expression::Choice);
-    if tokens.expect_closer(CLOSE, opener).is_ok() {
+    if tokens.eat(CLOSE) || (!document.is_cut_short && tokens.expect_closer(CLOSE, opener).is_ok()) {
         return Ok(expression);
     }
     document.is_cut_short = true;
