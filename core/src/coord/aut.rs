@@ -90,10 +90,12 @@ impl<'a> Piece<'a> {
 }
 
 fn lines(text: &str) -> impl Iterator<Item = Piece<'_>> {
-    let pieces = text.split('\n').flat_map(|line| line.split('\r'));
-    let placed = pieces
-        .scan(0, |next, text| Some(Piece { text, start: std::mem::replace(next, *next + text.len() + 1) }));
-    placed.map(|line| line.slice(0, line.text.len())).filter(|line| !line.text.is_empty())
+    let (whole, mut start) = (Piece { text, start: 0 }, 0);
+    let lines = text.as_bytes().split(|&byte| byte == b'\n' || byte == b'\r').map(move |line| {
+        start += line.len() + 1;
+        whole.slice(start - 1 - line.len(), start - 1)
+    });
+    lines.filter(|line| !line.text.is_empty())
 }
 
 impl<'a> Reader<'a> {
@@ -191,8 +193,10 @@ impl<'a> Reader<'a> {
     }
 
     fn number(&self, piece: Piece<'_>) -> Read<u32> {
-        match piece.text.parse() {
-            Ok(number) if number < u32::MAX => Ok(number),
+        let add_digit =
+            |number: u32, byte: u8| number.checked_mul(10)?.checked_add(char::from(byte).to_digit(10)?);
+        match piece.text.bytes().try_fold(0, add_digit) {
+            Some(number) if number < u32::MAX && !piece.text.is_empty() => Ok(number),
             _ if piece.text.contains('/') => {
                 Err(Box::new(syntax_error(self.span(piece), "probabilistic transitions are not supported")))
             }

@@ -315,7 +315,13 @@ impl System {
 impl Choices {
     #[inline]
     fn receive(&self, code: usize) -> Option<&Move> {
-        self.receives.binary_search_by_key(&code, |taken| taken.code).ok().map(|index| &self.receives[index])
+        match &self.receives[..] {
+            [] => None,
+            // In a state that takes every message, the code is the position.
+            all if all.get(code).is_some_and(|taken| taken.code == code) => all.get(code),
+            few if few.len() <= 4 => few.iter().find(|taken| taken.code == code),
+            many => many.binary_search_by_key(&code, |taken| taken.code).ok().map(|index| &many[index]),
+        }
     }
 }
 
@@ -346,6 +352,6 @@ impl SharedSystem for System {
             successors.push_with(taken.label, |bytes| self.pack(next, bytes));
             n_successors += 1;
         });
-        (1 + (n_moves + self.participants.len() / 2) / 6 + n_successors * (8 + words.len()) / 16) as u64
+        (2 + (n_moves + self.participants.len() / 2) / 4 + n_successors * (16 + words.len()) / 16) as u64
     }
 }
