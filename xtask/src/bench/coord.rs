@@ -77,7 +77,7 @@ fn check(bench: &Bench) -> Result<()> {
     );
     println!(
         "\nWhole processes, best of several runs. `check` also judges the model's property, with and without fairness. \
-         Spin runs the exported Promela, for deadlocks only, and its compilation (`-O2 -DSAFETY`) is not counted. \
+         Spin runs the exported Promela, for deadlocks only, and its compilation (`-O2 -DSAFETY`) is not counted; its tables are sized to fit. \
          Spin on tiers-4 needs `--long`."
     );
     Ok(())
@@ -94,20 +94,29 @@ fn spin(bench: &Bench, model: &Path, flags: &[&str], is_large: bool) -> Result<(
     let compile =
         ["-w", "-O2", "-DSAFETY", "-DNOFAIR", "-DNOBOUNDCHECK", "-DMEMLIM=16000", "-o", "pan", "pan.c"];
     command("cc", &compile).args(flags).current_dir(folder).read()?;
-    // Tables that are too large cost time too.
-    let (n_runs, sizes) = if is_large { (1, ["-w26", "-m30000000"]) } else { (3, ["-w20", "-m600000"]) };
-    let measured =
-        bench.measure(n_runs, command(folder.join("pan"), &["-q", "-n"]).args(sizes).current_dir(folder))?;
-    let report = &measured.stdout;
-    let is_whole =
-        report.contains("errors: 0") && !report.contains("too small") && !report.contains("not completed");
-    ensure!(is_whole, "Spin did not finish:\n{report}");
-    let states = report
-        .lines()
-        .find(|line| line.contains("states, stored"))
-        .and_then(|line| line.split_whitespace().next());
-    let states = states.context("Spin counted no states")?.to_owned();
-    Ok((measured, states))
+    let search = |n_runs, slots: u32, depth: u64| {
+        let mut pan =
+            command(folder.join("pan"), &["-q", "-n", &format!("-w{slots}"), &format!("-m{depth}")]);
+        let measured = bench.measure(n_runs, pan.current_dir(folder))?;
+        let report = &measured.stdout;
+        let is_whole = report.contains("errors: 0")
+            && !report.contains("too small")
+            && !report.contains("not completed");
+        ensure!(is_whole, "Spin did not finish:\n{report}");
+        Ok(measured)
+    };
+    let first = if is_large { search(1, 26, 30_000_000)? } else { search(1, 20, 600_000)? };
+    let figure = |word: Option<&str>| {
+        word.and_then(|word| word.trim().parse::<f64>().ok()).context("Spin's report has changed")
+    };
+    let n_states =
+        figure(first.stdout.lines().find_map(|line| Some(line.split_once("states, stored")?.0)))? as u64;
+    let depth =
+        figure(first.stdout.split_once("depth reached").and_then(|(_, rest)| rest.split(',').next()))? as u64;
+    // Tables that are too large cost time, which shows in a short search.
+    let is_short = first.time < Duration::from_secs(60);
+    let fitted = if is_short { search(3, n_states.ilog2() + 1, depth + 100)? } else { first };
+    Ok((fitted, n_states.to_string()))
 }
 
 fn synthesis(bench: &Bench) -> Result<()> {

@@ -57,12 +57,10 @@ impl Broker {
     fn start(project: &Project) -> Broker {
         let listeners = [(); 3].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
         let [port, distribution, mapper] = listeners.map(|listener| listener.local_addr().unwrap().port());
-        let port_mapper = Process::start(Command::new("epmd").args([
-            "-address",
-            "127.0.0.1",
-            "-port",
-            &mapper.to_string(),
-        ]));
+        let mut epmd = Command::new("epmd");
+        let port_mapper = Process::start(
+            epmd.args(["-address", "127.0.0.1", "-port", &mapper.to_string()]).stderr(Stdio::null()),
+        );
         let started = Instant::now();
         while TcpStream::connect(("127.0.0.1", mapper)).is_err() {
             assert!(started.elapsed() < PATIENCE, "epmd does not listen");

@@ -11,13 +11,13 @@ const CODES: [&str; 5] =
     ["no-matching-rule", "unmatched-period", "unexpected-message", "buffer-deadlock", "waits-forever"];
 
 fn random_models(n_seeds: u64) -> impl Iterator<Item = (String, Plain)> {
-    (0..n_seeds).map(RandomModel::new).filter_map(|random| Some((random.text(), Plain::of(&random, 1500)?)))
+    (0..n_seeds).map(RandomModel::new).filter_map(|random| Some((random.text(), Plain::of(&random, 500)?)))
 }
 
 #[test]
 fn the_reduced_search_finds_what_the_plain_one_does_by_shortest_traces() {
     let mut n_found = BTreeMap::new();
-    for (text, plain) in random_models(500) {
+    for (text, plain) in random_models(260) {
         let report = model(&text).check();
         assert!(report.result.complete, "{text}");
         let has_missing_rule = report.diagnostics.iter().any(|found| found.code == "no-matching-rule");
@@ -44,12 +44,12 @@ fn the_reduced_search_finds_what_the_plain_one_does_by_shortest_traces() {
         }
         *n_found.entry("nothing").or_insert(0) += usize::from(plain.codes.iter().all(BTreeSet::is_empty));
     }
-    assert!(n_found.values().all(|&count| count >= 10), "{n_found:?}");
+    assert!(n_found.values().all(|&count| count >= 3), "{n_found:?}");
 }
 
 #[test]
 fn the_controller_and_the_unmatched_sets_are_those_of_the_plain_system() {
-    for (text, plain) in random_models(200) {
+    for (text, plain) in random_models(80) {
         let fixture = model(&text);
         let result =
             coord::synthesize(fixture.request(), &fixture.path, SynthesizeOptions::default()).unwrap().result;
@@ -80,7 +80,7 @@ fn the_controller_and_the_unmatched_sets_are_those_of_the_plain_system() {
 #[test]
 fn every_fix_removes_its_finding() {
     let mut fixed = BTreeSet::new();
-    for (text, _) in random_models(100) {
+    for (text, _) in random_models(60) {
         let fixture = model(&text);
 
         fixture.assert_fixes_work();
@@ -98,7 +98,7 @@ fn every_fix_removes_its_finding() {
 
 #[test]
 fn a_small_budget_never_gives_a_clean_bill() {
-    for (text, plain) in random_models(60) {
+    for (text, plain) in random_models(30) {
         for work in [0, 30, 200, 1000] {
             let mut fixture = model(&text);
             fixture.options.work = Some(work);

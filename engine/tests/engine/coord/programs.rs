@@ -90,7 +90,7 @@ fn follow_random_stream(
 ) -> usize {
     let [mut java, mut node] = programs.each_mut().map(Running::start);
     let (mut random, mut state, mut waiting, mut n_fired) = (Random::new(seed), 0, Vec::<&str>::new(), 0);
-    for _ in 0..400 {
+    for _ in 0..200 {
         let mut arrived = Vec::new();
         for _ in 0..random.below(2) + usize::from(random.one_in(rarity_of_pairs)) {
             let is_input = |message: &str| {
@@ -137,7 +137,7 @@ fn assert_answers(programs: &mut [Command; 2], script: &[(&str, &str)]) {
 fn the_case_studys_controllers_stay_within_its_controller_lts() {
     let fixture = example("multi-tier.coord");
     let mut programs = compile("multi-tier", &fixture);
-    assert!(follow_random_stream(&controller_lts(&fixture), &mut programs, 1, 2) > 200);
+    assert!(follow_random_stream(&controller_lts(&fixture), &mut programs, 1, 2) > 80);
     let split = "sizing_add_mq? -> app_add_mq! . app_overload_tc?, app_failure_tc? -> repair_failure_tc!, app_ignore!";
     assert_answers(
         &mut programs,

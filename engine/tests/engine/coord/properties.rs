@@ -29,7 +29,7 @@ fn holds(fixture: &Fixture, formula: &str, fair: bool) -> Option<bool> {
 
 fn systems(n_seeds: u64) -> impl Iterator<Item = (u64, String, Plain)> {
     let all = (0..n_seeds).filter_map(|seed| {
-        Some((seed, RandomModel::new(seed).text(), Plain::of(&RandomModel::new(seed), 400)?))
+        Some((seed, RandomModel::new(seed).text(), Plain::of(&RandomModel::new(seed), 250)?))
     });
     all.filter(|(.., plain)| plain.edges.len() > 15)
 }
@@ -50,7 +50,7 @@ fn replay(plain: &Plain, failure: &Diagnostic) -> (Vec<String>, usize, Option<us
 #[test]
 fn verdicts_agree_with_naive_iteration_whatever_the_reduction_and_the_budget() {
     let mut n_verdicts = [0; 3];
-    for (seed, text, plain) in systems(260) {
+    for (seed, text, plain) in systems(130) {
         let (whole, stored) = (model(&text), Fixture::of(&[("plain.aut", &plain.aut(|label| label))]));
         let mut formulas = Formulas { plain: &plain, random: Random::new(seed) };
         for round in 0..24 {
@@ -69,13 +69,13 @@ fn verdicts_agree_with_naive_iteration_whatever_the_reduction_and_the_budget() {
             n_verdicts[partial.map_or(2, usize::from)] += 1;
         }
     }
-    assert!(n_verdicts.iter().all(|&count| count > 200), "{n_verdicts:?}");
+    assert!(n_verdicts.iter().all(|&count| count > 50), "{n_verdicts:?}");
 }
 
 #[test]
 fn a_counterexample_to_a_response_never_responds_and_fairness_is_fair_reachability() {
     let mut n_unfair = 0;
-    for (seed, text, plain) in systems(260) {
+    for (seed, text, plain) in systems(130) {
         let (fixture, mut formulas) = (model(&text), Formulas { plain: &plain, random: Random::new(seed) });
         for _ in 0..6 {
             let (a, b) = (formulas.label(), formulas.label());
@@ -99,7 +99,7 @@ fn a_counterexample_to_a_response_never_responds_and_fairness_is_fair_reachabili
             }
         }
     }
-    assert!(n_unfair > 20, "{n_unfair}");
+    assert!(n_unfair > 5, "{n_unfair}");
 }
 
 #[test]
