@@ -102,8 +102,8 @@ fn components_agree_with_mutual_reachability() {
                 .unwrap();
         let distances: Vec<_> = (0..n_states).map(|start| table.distances(start, keep)).collect();
         let reaches = |source: usize, target: usize| distances[source][target] != usize::MAX;
-        for state in 0..n_states {
-            let id = state as StateId;
+        for id in 0..n_states as StateId {
+            let state = id as usize;
             assert_eq!(components.of(id).is_some(), keep_state(state));
             let Some(component) = components.of(id) else { continue };
             let mutual = |other: usize| reaches(state, other) && reaches(other, state);

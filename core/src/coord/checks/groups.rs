@@ -90,8 +90,8 @@ impl<'a> Groups<'a> {
 
     /// Takes the causes that no earlier survey found.
     pub(super) fn add(&mut self, survey: &Survey) {
-        let (mut new, mut positions): (Vec<(Cause, StateId, Vec<usize>)>, Map<Cause, usize>) =
-            Default::default();
+        let mut new: Vec<(Cause, StateId, Vec<usize>)> = Vec::new();
+        let mut positions: Map<Cause, usize> = Map::default();
         for (fault, state) in &survey.faults {
             let cause = Cause::of(fault, self.controller);
             if self.known.contains(&cause) || self.may_be_cured_by_gap(&cause) {
