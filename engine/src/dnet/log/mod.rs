@@ -81,6 +81,15 @@ impl LogReader<'_> {
     pub(super) fn read(&mut self, line: Line, text: &str) -> Vec<Read> {
         let content = text.trim_matches(is_blank);
         match &mut self.format {
+            Format::Table(table) if table.lacks_header() && content.starts_with("{\"") => {
+                // What looked like a table's title stands above JSON Lines, which have none.
+                let bad =
+                    |line| Read { line, alarm: Err(BadAlarm::syntax("this line is not a JSON object")) };
+                let mut reads: Vec<Read> = table.take_title().map(bad).collect();
+                self.format = Format::Json;
+                reads.extend(self.read(line, text));
+                reads
+            }
             Format::Table(table) => {
                 let reads = table.read(self.model, self.columns, line, text);
                 if table.is_unreadable {

@@ -34,6 +34,14 @@ struct Header {
 }
 
 impl TableReader {
+    pub(super) fn lacks_header(&self) -> bool {
+        self.header.is_none()
+    }
+
+    pub(super) fn take_title(&mut self) -> impl Iterator<Item = Line> {
+        self.held.drain(..).map(|(line, _)| line)
+    }
+
     pub(super) fn read(&mut self, model: &Model, columns: &Columns, line: Line, text: &str) -> Vec<Read> {
         if self.header.is_some() {
             self.held.push_back((line, text.to_owned()));

@@ -120,7 +120,10 @@ fn a_bad_line_is_reported_with_its_number_and_the_rest_is_diagnosed() {
     let object = |alarm| format!(r#"{{"sensor":"Client","alarm":"{alarm}"}}"#);
     let lines = objects
         .map(|(line, cause)| (format!("\n{}\n{line}\n{}", object("sent(1)"), object("timeout")), cause));
-    let others = [("\n\nClient,timeout\n".to_owned() + PLAIN, "above the header")];
+    let others = [
+        ("\n\nClient,timeout\n".to_owned() + PLAIN, "above the header"),
+        (format!("\n\n# exported\n{}\n{}", object("sent(1)"), object("timeout")), "not a JSON object"),
+    ];
     for (log, cause) in tables.into_iter().chain(lines).chain(others) {
         let report = read(&log);
         let (observed, errors) = (&report["observations"]["stdin"], &report["diagnostics"]);
