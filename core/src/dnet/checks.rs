@@ -250,19 +250,14 @@ impl Diagnosis {
             count(self.n_alarms, "alarm")
         )];
         lines.extend(self.unexplained.iter().filter_map(|unexplained| unexplained.instead()));
-        let is_in_all = |count: &Int| Some(count) == self.count.as_ref();
-        let classes: [(&str, &dyn Fn(&Int) -> bool); 3] = [
-            ("all", &is_in_all),
-            ("some", &|count| count.is_positive() && !is_in_all(count)),
-            ("none", &Int::is_zero),
-        ];
-        for (class, holds) in classes {
-            let names: Vec<_> = self
-                .hidden
-                .iter()
-                .filter(|hidden| holds(&hidden.count))
-                .map(|hidden| &hidden.transition)
-                .collect();
+        let class_of = |count: &Int| match count {
+            _ if count.is_zero() => "none",
+            _ if Some(count) == self.count.as_ref() => "all",
+            _ => "some",
+        };
+        for class in ["all", "some", "none"] {
+            let members = self.hidden.iter().filter(|hidden| class_of(&hidden.count) == class);
+            let names: Vec<_> = members.map(|hidden| &hidden.transition).collect();
             if !names.is_empty() {
                 let scope = if self.is_complete() { "" } else { " of those found" };
                 lines.push(format!("unobservable, in {class}{scope}: {}", list(names, "and")));

@@ -126,8 +126,9 @@ fn long_logs(bench: &Bench) -> Result<()> {
                 let time = measured.time.as_secs_f64() / first.time.as_secs_f64();
                 format!("{time:.1}× time, {:.1}× memory", measured.megabytes / first.megabytes)
             });
-            let (memory, followed) =
-                (format!("{:.0} MB", measured.megabytes), show_time(case.follow(bench)?));
+            let memory = format!("{:.0} MB", measured.megabytes);
+            let followed =
+                if first.is_none() || bench.long { show_time(case.follow(bench)?) } else { String::new() };
             rows.push(vec![
                 name.to_owned(),
                 n_alarms.to_string(),
@@ -145,7 +146,9 @@ fn long_logs(bench: &Bench) -> Result<()> {
         &rows,
     );
     println!("\n`diagnose --log --format json`, whole process, best of 3, with the explanation written out.");
-    println!("`--follow` is one run, which prints a diagnosis after every alarm.");
+    println!(
+        "`--follow` is one run, which prints a diagnosis after every alarm; the long ones need `--long`."
+    );
     Ok(())
 }
 
