@@ -79,7 +79,7 @@ pub(crate) async fn code_lenses(server: &Server, uri: lsp::Url) -> Option<Vec<ls
         ),
         (results.ran_out_of_work, "Analyse deeper", ANALYSE_DEEPER),
         (results.findings.iter().any(is_starvation), "Balance", BALANCE),
-        (language == Language::Coord, "Generate the controller", GENERATE_CONTROLLER),
+        (language == Language::Coord && !results.provisional, "Generate the controller", GENERATE_CONTROLLER),
     ];
     let lens = |(_, title, name)| lsp::CodeLens {
         range: lsp::Range::default(),
