@@ -12,6 +12,7 @@ mod explain;
 mod export;
 mod output;
 mod render;
+mod table;
 mod terminal;
 mod watch;
 

@@ -1,21 +1,9 @@
 //! The reports of ABS commands, for people.
 
+use crate::table::headed_table;
 use servlens_core::wording::{count, quote};
 use servlens_engine::abs::{Balanced, Capacity, Cost, Marking, Net, Starvation};
 use std::path::Path;
-
-/// Rows under a header, with each column as wide as its widest cell.
-fn table<const N: usize>(header: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
-    let rows: Vec<[String; N]> = std::iter::once(header.map(str::to_owned)).chain(rows).collect();
-    let widths: [usize; N] =
-        std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
-    let line = |row: &[String; N]| {
-        let cells: Vec<String> =
-            row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}")).collect();
-        cells.join("  ").trim_end().to_owned() + "\n"
-    };
-    rows.iter().map(line).collect()
-}
 
 pub(super) fn starvation(report: &Starvation) -> String {
     let row = |cost: &Cost| {
@@ -34,7 +22,7 @@ pub(super) fn starvation(report: &Starvation) -> String {
     let costs = if report.costs.is_empty() {
         "the model has no `Cost` annotation\n".to_owned()
     } else {
-        table(["cost", "starves", "longest wait"], report.costs.iter().map(row))
+        headed_table(["cost", "starves", "longest wait"], report.costs.iter().map(row))
     };
     let clearing = match (report.clear_from_at_least, report.complete) {
         (None, _) => "on some schedule, the starving never ends".to_owned(),
@@ -74,7 +62,7 @@ fn net(net: &Net) -> String {
             pairs(&marking.current_configuration),
         ]
     };
-    let markings = table(
+    let markings = headed_table(
         ["interval", "Starving Objects", "Current State", "Current Configuration"],
         net.markings.iter().map(row),
     );
@@ -87,7 +75,7 @@ fn net(net: &Net) -> String {
             let listed = if transfers.is_empty() {
                 String::new()
             } else {
-                table(["time", "from", "to", "amount"], rows)
+                headed_table(["time", "from", "to", "amount"], rows)
             };
             format!(
                 "a terminal component with no starving is reached with {}\n{listed}",
@@ -130,7 +118,7 @@ pub(super) fn balance(report: &Balanced, written: Option<&Path>) -> String {
                     .to_owned()
             }
         };
-        format!("{}\n{effect}\n{rank}\n", table(["time", "from", "to", "amount"], rows))
+        format!("{}\n{effect}\n{rank}\n", headed_table(["time", "from", "to", "amount"], rows))
     } else if report.clear_from == Some(0) {
         "nothing starves, so no transfer is needed\n".to_owned()
     } else {

@@ -1,5 +1,6 @@
 //! The results of the coordination commands, for people.
 
+use crate::table::number_table;
 use servlens_core::wording::count;
 use servlens_engine::coord::{Buffers, Reduced, Simulated, Size, Synthesized, Verdicts};
 
@@ -9,18 +10,6 @@ fn size(size: Option<Size>) -> String {
     size.map_or("unknown".to_owned(), |size| {
         format!("{}, {}", count(size.states, "state"), count(size.transitions, "transition"))
     })
-}
-
-/// The first column is flush left, and the others flush right.
-fn table<const N: usize>(rows: &[[String; N]]) -> String {
-    let widths: [usize; N] =
-        std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
-    let line = |row: &[String; N]| {
-        let rest: String =
-            row.iter().zip(widths).skip(1).map(|(cell, width)| format!("  {cell:>width$}")).collect();
-        format!("{:width$}{rest}\n", row[0], width = widths[0])
-    };
-    rows.iter().map(line).collect()
 }
 
 pub(super) fn verdicts(verdicts: &Verdicts) -> String {
@@ -80,7 +69,7 @@ pub(super) fn buffers(result: &Buffers) -> String {
         Some(bound) => format!("the least bound with no buffer-deadlock is {bound}"),
         None => format!("every bound up to {last} has a buffer-deadlock"),
     };
-    format!("{}\n{stability}\n{deadlock}\n", table(&rows))
+    format!("{}\n{stability}\n{deadlock}\n", number_table(&rows))
 }
 
 pub(super) fn simulated(result: &Simulated, n_failures: u32) -> String {
@@ -99,6 +88,6 @@ pub(super) fn simulated(result: &Simulated, n_failures: u32) -> String {
         rows.push(row("messages left in buffers", runs.map(|run| run.stranded as u64)));
     }
     let is_cut_short = runs.iter().any(|run| run.failures < u64::from(n_failures));
-    table(&rows)
+    number_table(&rows)
         + if is_cut_short { "\na run ended early, since no manager could fail any more\n" } else { "" }
 }

@@ -1,5 +1,6 @@
 //! The results on open nets, for people.
 
+use crate::table::table;
 use servlens_core::wording::{count, list};
 use servlens_engine::nets::{Answer, Answers, Channel, Compatibility, Constraint, Measure, Profile, Stretch};
 
@@ -95,7 +96,7 @@ pub(super) fn answers(answers: &Answers) -> String {
     if with("unknown") > 0 {
         summary += &format!("; for {} the profile does not say enough", with("unknown"));
     }
-    format!("{}\n{summary}\n", table(rows.into_iter()))
+    format!("{}\n{summary}\n", table(rows))
 }
 
 pub(super) fn compatibility(compatibility: &Compatibility) -> String {
@@ -133,22 +134,4 @@ fn steps(run: &[Stretch]) -> String {
         steps.splice(MOST_STEPS.., ["…".to_owned()]);
     }
     steps.join(", ")
-}
-
-fn table(rows: impl Iterator<Item = Vec<String>>) -> String {
-    /// One long cell must not push every row off the screen.
-    const WIDEST: usize = 100;
-    let rows: Vec<Vec<String>> = rows.collect();
-    let width = |column: usize| {
-        rows.iter()
-            .filter_map(|row| Some(row.get(column)?.chars().count()))
-            .filter(|&width| width <= WIDEST)
-            .max()
-    };
-    let widths: Vec<usize> =
-        (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(|column| width(column).unwrap_or(0)).collect();
-    let line = |row: &Vec<String>| {
-        row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}  ")).collect::<String>()
-    };
-    rows.iter().map(|row| line(row).trim_end().to_owned() + "\n").collect()
 }

@@ -125,18 +125,28 @@ impl Rat {
         Rat::new(operation(&left, &right), &self.denominator * &other.denominator)
     }
 
+    /// A fraction stays in lowest terms when an integer is added or taken away, which spares the gcd.
+    #[inline]
+    fn sum(&self, other: &Rat, operation: impl Fn(&Int, &Int) -> Int) -> Rat {
+        if self.is_integer() == other.is_integer() {
+            return self.combine(other, operation);
+        }
+        let (left, right) = self.cross_products(other);
+        Rat { numerator: operation(&left, &right), denominator: &self.denominator * &other.denominator }
+    }
+
     fn cross_products(&self, other: &Rat) -> (Int, Int) {
         (&self.numerator * &other.denominator, &other.numerator * &self.denominator)
     }
 
     #[inline]
     fn plus(&self, other: &Rat) -> Rat {
-        self.combine(other, |left, right| left + right)
+        self.sum(other, |left, right| left + right)
     }
 
     #[inline]
     fn minus(&self, other: &Rat) -> Rat {
-        self.combine(other, |left, right| left - right)
+        self.sum(other, |left, right| left - right)
     }
 
     #[inline]

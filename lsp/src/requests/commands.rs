@@ -114,7 +114,10 @@ async fn generate_controller(server: &Server, path: PathBuf, language: Option<St
     apply(server, "Generate the controller", lsp::WorkspaceEdit { document_changes, ..Default::default() })
         .await?;
     let names = servlens_core::wording::list(files.iter().filter_map(|file| file["name"].as_str()), "and");
-    server.client.show_message(lsp::MessageType::INFO, format!("Created {names} beside the model, ready to save")).await;
+    server
+        .client
+        .show_message(lsp::MessageType::INFO, format!("Created {names} beside the model, ready to save"))
+        .await;
     Ok(())
 }
 

@@ -61,6 +61,7 @@ export class Files {
     const askForFix = (): boolean => (this.listeners.askedForFix(file), true);
     const extensions = [
       basicSetup,
+      EditorView.lineWrapping,
       language ? highlighting(language) : [],
       hints,
       this.client.plugin(uri, language?.id ?? "text"),
