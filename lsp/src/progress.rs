@@ -97,6 +97,8 @@ impl Server {
     }
 
     pub(crate) async fn cancel_progress(&self, params: lsp::WorkDoneProgressCancelParams) {
-        self.reports().stop_buttons.remove(&params.token);
+        if let Some(stop_button) = self.reports().stop_buttons.remove(&params.token) {
+            let _ = stop_button.send(());
+        }
     }
 }

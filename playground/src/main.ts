@@ -18,11 +18,13 @@ import { PictureView } from "./views/picture.js";
 let modelName = "";
 let slot = new Slot();
 let hasUnsavedWork = false;
+/** Stopped work stays stopped until the next edit. */
+let isStopped = false;
 
 const connection = new Connection({
   diagnostics(params) {
     const shown = async (file?: OpenFile): Promise<void> => {
-      if (file?.uri === picture.subject) picture.refresh();
+      if (file?.uri === picture.subject && !isStopped) picture.refresh();
       if (file) await refreshHints(file.view);
     };
     // A crash rejects these, and has a notice of its own.
@@ -41,6 +43,7 @@ const connection = new Connection({
 
 const files = new Files(connection.client, byId("tabs"), byId("editors"), {
   edited() {
+    isStopped = false;
     findings.markStale();
     picture.markStale();
     save();
@@ -99,6 +102,7 @@ function open(model: Model, id?: string): void {
   closeDialog();
   byId("notice").hidden = true;
   byId("model-name").textContent = modelName = model.name;
+  isStopped = false;
   slot = new Slot(id !== undefined && EXAMPLES.has(id) ? undefined : id);
   picture.setSubject(undefined, undefined);
   files.replaceAll(model.files);
@@ -219,7 +223,10 @@ byId("show-downloads").onclick = () => files.shown && showDownloads(connection, 
 byId("share").onclick = share;
 byId("new-file").onclick = askForNewFile;
 byId("remove-file").onclick = askToRemoveFile;
-byId("stop").onclick = () => connection.stopLongWork();
+byId("stop").onclick = () => {
+  isStopped = true;
+  connection.stopLongWork();
+};
 byId("theme").onclick = () => {
   const theme = document.documentElement.dataset["theme"] === "dark" ? "light" : "dark";
   attempt(() => localStorage.setItem("servlens.theme", theme));

@@ -80,15 +80,16 @@ test("an edit in an imported file changes the findings of the model", async (con
 test("a long analysis shows progress, leaves the page alive, and stops", async (context) => {
   const page = await visit(context, link({ "a.abs": ENDLESS, "servlens.toml": NO_BUDGET }));
   await page.locator("#progress", { hasText: /\d+ \w+/ }).waitFor();
-  await typeAtEnd(page, "// still typing");
-  await page.locator("#progress", { hasText: /^Analysing a.abs/ }).waitFor();
+  await typeAtEnd(page, "// 456");
+  await finding(page, "incomplete-analysis").waitFor();
+  await page.locator("#progress", { hasText: /^Analysing a.abs: \d+.*picture/ }).waitFor();
   await button(page, "Stop").click();
   await finding(page, "incomplete-analysis").filter({ hasText: "was stopped" }).waitFor();
 });
 
 test("a crashed worker restarts with the text intact", async (context) => {
   const page = await visit(context, link({ "a.abs": example("abs/midnight.abs") }));
-  await typeAtEnd(page, "// mine");
+  await typeAtEnd(page, "// 123");
   await finding(page, "starvation").waitFor();
   await page
     .workers()[0]
@@ -96,5 +97,5 @@ test("a crashed worker restarts with the text intact", async (context) => {
   await page.locator("#notice", { hasText: "crashed" }).waitFor();
   await page.keyboard.type("\n?");
   await finding(page, "syntax-error").waitFor();
-  assert.match(await editor(page).textContent(), /\/\/ mine/);
+  assert.match(await editor(page).textContent(), /\/\/ 123/);
 });

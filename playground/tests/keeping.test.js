@@ -18,7 +18,7 @@ const RELEASED_STORAGE = [
 
 test("a link and a kept model of version 1 open", async (context) => {
   const page = await visit(context, address + RELEASED_LINK, {
-    before: `localStorage.setItem(...${JSON.stringify(RELEASED_STORAGE)})`,
+    before: `location.host && localStorage.setItem(...${JSON.stringify(RELEASED_STORAGE)})`,
   });
   await shows(page, "// café → 𝑥");
   assert.deepEqual(await page.getByRole("tab").allTextContents(), ["mon modèle.abs", "servlens.toml"]);

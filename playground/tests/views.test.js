@@ -45,6 +45,7 @@ test("the token game replays a counterexample, and is linked to the source both 
   await picture(page).getByRole("button", { name: "pour_tea" }).press("Enter");
   await picture(page).locator('.node[aria-label="done"] .tokens', { hasText: "●" }).waitFor();
   assert.match(await activeLine(page), /pour_tea/);
+  await editor(page).press("ArrowLeft");
   await editor(page).press("ArrowUp");
   await picture(page).locator('.at-cursor[aria-label="pour_coffee"]').waitFor();
 });

@@ -36,6 +36,9 @@ impl Index {
     /// The bytes that a completion replaces, the offers with the nearest first, and whether they are all.
     pub fn completions(&self, offset: usize) -> (Range<usize>, Vec<Completion<'_>>, bool) {
         let start = self.word_start(offset);
+        if self.is_in_line_comment(start) {
+            return (start..offset, Vec::new(), true);
+        }
         let mut offers = self.members(start).unwrap_or_else(|| self.in_scope(start));
         let (typed, mut seen) = (&self.file().text[start..offset], HashSet::new());
         offers.retain(|offer| matches(typed, offer.text) && seen.insert(offer.text));
@@ -43,6 +46,14 @@ impl Index {
         offers.sort_by_key(|offer| !offer.text.starts_with(typed));
         offers.truncate(MOST_OFFERED);
         (start..offset, offers, is_whole)
+    }
+
+    fn is_in_line_comment(&self, offset: usize) -> bool {
+        let file = self.file();
+        let line = &file.text[file.line_bytes(file.line_of(offset)).start..offset];
+        let mut outside_strings = line.split('"').step_by(2);
+        matches!(file.language, Some(Language::Abs | Language::Coord | Language::Dnet))
+            && outside_strings.any(|code| code.contains("//"))
     }
 
     fn in_scope(&self, offset: usize) -> Vec<Completion<'_>> {

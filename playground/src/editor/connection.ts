@@ -4,7 +4,7 @@
 import * as lsp from "@codemirror/lsp-client";
 import { keymap } from "@codemirror/view";
 import DOMPurify from "dompurify";
-import { type LanguageServer, startLanguageServer } from "servlens";
+import { startLanguageServer } from "servlens";
 import type * as protocol from "vscode-languageserver-protocol";
 import { describeError } from "../views/dom.js";
 
@@ -54,19 +54,22 @@ export class Connection {
   async start(): Promise<void> {
     let deliver: (text: string) => void = () => {};
     const onMessage = (text: string): void => {
-      if (!this.handle(JSON.parse(text) as Incoming, server)) deliver(text);
+      if (!this.handle(JSON.parse(text) as Incoming, send)) deliver(text);
     };
     const onCrash = (cause: string): void => {
       this.listeners.notice(`The analyser crashed (${cause}) and is being restarted. Your text is safe.`);
       this.restart();
     };
-    const server = await startLanguageServer({ onMessage, onCrash });
+    // The client connects at once, so that one can type while the module loads.
+    const server = startLanguageServer({ onMessage, onCrash });
+    const send = (text: string): void =>
+      void server.then(
+        (started) => started.send(text),
+        () => {},
+      );
     this.client.disconnect();
-    this.client.connect({
-      send: (text) => server.send(text),
-      subscribe: (handler) => (deliver = handler),
-      unsubscribe: () => {},
-    });
+    this.client.connect({ send, subscribe: (handler) => (deliver = handler), unsubscribe: () => {} });
+    await server;
   }
 
   /** A text that crashes every server must not keep the page busy, so each restart waits longer. */
@@ -79,8 +82,8 @@ export class Connection {
     this.restartDelay = Math.min(2 * this.restartDelay + 500, LONGEST_RESTART_DELAY);
   }
 
-  private handle({ id, method, params }: Incoming, server: LanguageServer): boolean {
-    const answer = (result: unknown): void => server.send(JSON.stringify({ jsonrpc: "2.0", id, result }));
+  private handle({ id, method, params }: Incoming, send: (text: string) => void): boolean {
+    const answer = (result: unknown): void => send(JSON.stringify({ jsonrpc: "2.0", id, result }));
     switch (method) {
       case "textDocument/publishDiagnostics":
         this.restartDelay = 0;
@@ -107,8 +110,8 @@ export class Connection {
     const title = value.title ?? this.running.get(token)?.title ?? "";
     if (value.kind === "end") this.running.delete(token);
     else this.running.set(token, { title, message: value.message });
-    const [oldest] = this.running.values();
-    this.listeners.progress(oldest && [oldest.title, oldest.message].filter(Boolean).join(": "));
+    const lines = [...this.running.values()].map(({ title, message }) => [title, message].filter(Boolean).join(": "));
+    this.listeners.progress(lines.sort().join(" · ") || undefined);
   }
 
   stopLongWork(): void {

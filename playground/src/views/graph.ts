@@ -61,39 +61,29 @@ function sizeOf({ shape, label, note }: GraphNode): Point {
   return [Math.max(widthOf(label), widthOf(note ?? "")) + 18, 24 + (note ? LINE_HEIGHT : 0)];
 }
 
-async function layOut(nodes: readonly GraphNode[], edges: readonly GraphEdge[], rankdir: string): Promise<Layout> {
+/** Never empty: an empty line in a label corrupts the memory of this Graphviz. */
+const blank = (label: string): string => "x".repeat([...shorten(label)].length || 1);
+
+async function layOut(nodes: readonly GraphNode[], edges: readonly GraphEdge[]): Promise<Layout> {
   const viz = await (graphviz ??= import("@viz-js/viz").then(({ instance }) => instance()));
   const placed = nodes.map((node, index) => {
-    const [width, height] = sizeOf(node);
-    const hasLabelAbove = node.shape === "dot" || node.shape === "square";
-    // With `fixedsize=shape`, a blank label reserves room around the shape, and edges still end on the shape.
-    const room = hasLabelAbove ? `\\n${"x".repeat([...shorten(node.label)].length)}\\n\\n` : "";
+    const [width, height] = sizeOf(node).map((points) => (points / POINTS_PER_INCH).toFixed(3));
+    // With `fixedsize=shape`, a label reserves room around the shape, and edges still end on the shape.
+    const room = node.shape === "dot" || node.shape === "square" ? `x\\n${blank(node.label)}\\nx\\nx` : " ";
     const shape = node.shape === "dot" || node.shape === "oval" ? "ellipse" : "box";
-    return {
-      name: String(index),
-      attributes: { shape, label: room, width: width / POINTS_PER_INCH, height: height / POINTS_PER_INCH },
-    };
+    return `${index} [shape=${shape} label="${room}" width=${width} height=${height}]`;
   });
-  const routed = edges.map(({ from, to, label = "", isPlain }, index) => {
-    const room = label
-      .split("\n")
-      .map((line) => "x".repeat([...shorten(line)].length))
-      .join("\\n");
-    return {
-      tail: String(from),
-      head: String(to),
-      attributes: { id: String(index), label: room, dir: isPlain ? "none" : "forward" },
-    };
+  const routed = edges.map(({ from, to, label, isPlain }, index) => {
+    const room = label ? ` label="${label.split("\n").map(blank).join("\\n")}"` : "";
+    return `${from} -> ${to} [id=${index} dir=${isPlain ? "none" : "forward"}${room}]`;
   });
-  const font = { fontname: "Courier", fontsize: 11 };
-  const graph = {
-    graphAttributes: { rankdir, nodesep: 0.16, ranksep: 0.22, nslimit: 4, mclimit: 0.5 },
-    nodeAttributes: { ...font, fixedsize: "shape", margin: 0 },
-    edgeAttributes: { ...font, arrowsize: 0.7 },
-    nodes: placed,
-    edges: routed,
-  };
-  return JSON.parse(viz.renderString(graph, { format: "json0" })) as Layout;
+  const dot = `digraph {
+    graph [nodesep=0.16 ranksep=0.2 nslimit=4]
+    node [fontname=Courier fontsize=11 fixedsize=shape margin=0]
+    edge [fontname=Courier fontsize=11 arrowsize=0.7]
+    ${[...placed, ...routed].join("\n")}
+  }`;
+  return JSON.parse(viz.renderString(dot, { format: "json0" })) as Layout;
 }
 
 /** Graphviz counts upwards. */
@@ -161,9 +151,8 @@ export async function drawGraph(
   title: string,
   nodes: readonly GraphNode[],
   edges: readonly GraphEdge[],
-  direction = "TB",
 ): Promise<Drawing> {
-  const layout = await layOut(nodes, edges, direction);
+  const layout = await layOut(nodes, edges);
   const centres = new Map(layout.objects?.map(({ name, pos }) => [Number(name), point(pos)]));
   const routes = new Map(layout.edges?.map((route) => [Number(route.id), route]));
   const drawnNodes = nodes.map((node, index) => drawNode(node, centres.get(index) ?? [0, 0]));

@@ -104,6 +104,8 @@ fn completion_offers_what_is_in_scope() {
     assert_eq!(offers("a.owfn", "  CONSU|ME"), ["CONSUME"]);
     assert_eq!(offers("a.coord", "(app_f|ailure")[0], "app_failure?");
     assert_eq!(offers("a.dnet", "  cons|ume")[0], "consume");
+    editor.replace("a.dnet", "initial", "// the jo\ninitial");
+    assert_eq!(editor.at("completion", "a.dnet", "the jo|")["items"], json!([]));
 }
 
 #[test]
