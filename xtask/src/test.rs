@@ -1,7 +1,7 @@
 //! `cargo xtask test`: every linter and test, with the tools that they need.
 
 use crate::shell::{Run, command, target_folder};
-use crate::{codegen, grammar, nvim, tools, web};
+use crate::{codegen, grammar, nvim, tools, wasm, web};
 use anyhow::Result;
 use clap::ValueEnum;
 use std::time::Instant;
@@ -18,33 +18,44 @@ enum Part {
     Lint,
     /// The tests of every crate
     Rust,
-    /// ESLint, the type checker, the npm package, the playground and the VS Code extension
-    Web,
     /// The tree-sitter grammars
     Grammar,
     /// luacheck, and the plugin in a real Neovim
     Nvim,
+    /// ESLint, the type checker, the npm package, the playground and the VS Code extension
+    Web,
     /// The extension in VS Code's Node host; only when named, since that takes minutes to install
     Desktop,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let wanted = Part::value_variants().iter().filter(|part| {
-        (arguments.parts.is_empty() && **part != Part::Desktop) || arguments.parts.contains(part)
-    });
-    for part in wanted {
-        let start = Instant::now();
-        match part {
-            Part::Lint => lint()?,
-            Part::Rust => rust()?,
-            Part::Web => web::test(&debug_binary()?)?,
-            Part::Grammar => grammar::generate(true).and_then(|()| grammar::test())?,
-            Part::Desktop => web::test_desktop(&debug_binary()?)?,
-            Part::Nvim => nvim::test(&debug_binary()?)?,
+    let is_wanted = |part: &Part| {
+        arguments.parts.contains(part) || (arguments.parts.is_empty() && *part != Part::Desktop)
+    };
+    let parts: Vec<Part> = Part::value_variants().iter().copied().filter(is_wanted).collect();
+    // Optimising the module takes one core for minutes, so the other parts run meanwhile.
+    std::thread::scope(|scope| {
+        let mut module = parts
+            .iter()
+            .any(|part| matches!(part, Part::Web | Part::Desktop))
+            .then(|| scope.spawn(wasm::build));
+        for part in &parts {
+            let start = Instant::now();
+            if let Some(module) = module.take_if(|_| matches!(part, Part::Web | Part::Desktop)) {
+                module.join().expect("the build does not panic")?;
+            }
+            match part {
+                Part::Lint => lint()?,
+                Part::Rust => rust()?,
+                Part::Grammar => grammar::generate(true).and_then(|()| grammar::test())?,
+                Part::Nvim => nvim::test(&debug_binary()?)?,
+                Part::Web => web::test(&debug_binary()?)?,
+                Part::Desktop => web::test_desktop(&debug_binary()?)?,
+            }
+            eprintln!("{part:?} passed in {} s", start.elapsed().as_secs());
         }
-        eprintln!("{part:?} passed in {} s", start.elapsed().as_secs());
-    }
-    Ok(())
+        Ok(())
+    })
 }
 
 fn lint() -> Result<()> {

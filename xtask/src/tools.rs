@@ -4,6 +4,7 @@ use crate::shell::{Run, command, target_folder};
 use anyhow::{Result, ensure};
 use std::path::PathBuf;
 use std::process::Command;
+use std::sync::{Mutex, PoisonError};
 
 /// Where downloaded tools are kept.
 pub(crate) fn folder() -> PathBuf {
@@ -29,11 +30,20 @@ pub(crate) fn debian_packages(packages: &[&str]) -> Result<()> {
     }
     update_debian_lists()?;
     let install = ["env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "install", "--quiet=2", "--yes"];
+    static INSTALLING: Mutex<()> = Mutex::new(());
+    let _turn = INSTALLING.lock().unwrap_or_else(PoisonError::into_inner);
     as_root(&install).args(["--no-install-recommends", "-o", "DPkg::Lock::Timeout=300"]).args(missing).run()
 }
 
 pub(crate) fn update_debian_lists() -> Result<()> {
-    as_root(&["apt-get", "update", "--quiet=2"]).run()
+    // Two chores may run at once, and a second update would fail on the lock of the first.
+    static IS_UPDATED: Mutex<bool> = Mutex::new(false);
+    let mut is_updated = IS_UPDATED.lock().unwrap_or_else(PoisonError::into_inner);
+    if !*is_updated {
+        as_root(&["apt-get", "update", "--quiet=2"]).run()?;
+        *is_updated = true;
+    }
+    Ok(())
 }
 
 fn as_root(words: &[&str]) -> Command {

@@ -4,8 +4,8 @@ import type { Viz } from "@viz-js/viz";
 import { html, svg } from "./dom.js";
 
 export interface GraphNode {
-  /** A `dot` or `square` has its label above it; the others hold theirs. */
-  shape: "dot" | "square" | "box" | "oval";
+  /** A `dot` has its label beside it, clear of the arrows. The others hold theirs. */
+  shape: "dot" | "box" | "oval";
   label: string;
   /** A second, smaller line. */
   note?: string | undefined;
@@ -57,7 +57,7 @@ export function shorten(label: string, longest = LONGEST_LABEL): string {
 export const widthOf = (label: string): number => [...shorten(label)].length * CHARACTER_WIDTH;
 
 function sizeOf({ shape, label, note }: GraphNode): Point {
-  if (shape === "dot" || shape === "square") return [DOT_SIZE, DOT_SIZE];
+  if (shape === "dot") return [DOT_SIZE, DOT_SIZE];
   return [Math.max(widthOf(label), widthOf(note ?? "")) + 18, 24 + (note ? LINE_HEIGHT : 0)];
 }
 
@@ -69,16 +69,21 @@ async function layOut(nodes: readonly GraphNode[], edges: readonly GraphEdge[]):
   const placed = nodes.map((node, index) => {
     const [width, height] = sizeOf(node).map((points) => (points / POINTS_PER_INCH).toFixed(3));
     // With `fixedsize=shape`, a label reserves room around the shape, and edges still end on the shape.
-    const room = node.shape === "dot" || node.shape === "square" ? `x\\n${blank(node.label)}\\nx\\nx` : " ";
+    const room = node.shape === "dot" ? `xxxx${blank(node.label).repeat(2)}` : " ";
     const shape = node.shape === "dot" || node.shape === "oval" ? "ellipse" : "box";
     return `${index} [shape=${shape} label="${room}" width=${width} height=${height}]`;
   });
   const routed = edges.map(({ from, to, label, isPlain }, index) => {
-    const room = label ? ` label="${label.split("\n").map(blank).join("\\n")}"` : "";
+    const room = label
+      ? ` label="${label
+          .split("\n")
+          .map((line) => `x${blank(line)}`)
+          .join("\\n")}"`
+      : "";
     return `${from} -> ${to} [id=${index} dir=${isPlain ? "none" : "forward"}${room}]`;
   });
   const dot = `digraph {
-    graph [nodesep=0.16 ranksep=0.2 nslimit=4]
+    graph [nodesep=0.14 ranksep=0.28 nslimit=4]
     node [fontname=Courier fontsize=11 fixedsize=shape margin=0]
     edge [fontname=Courier fontsize=11 arrowsize=0.7]
     ${[...placed, ...routed].join("\n")}
@@ -100,14 +105,14 @@ function drawNode(node: GraphNode, [x, y]: Point): SVGGElement {
   const [width, height] = sizeOf(node);
   const isRound = node.shape === "dot" || node.shape === "oval";
   const outline = svg("rect", { x: -width / 2, y: -height / 2, width, height, rx: isRound ? height / 2 : 3 });
-  const labelY = node.shape === "dot" || node.shape === "square" ? -DOT_SIZE / 2 - 7 : node.note ? -LINE_HEIGHT / 2 : 0;
+  const labelAt: Point = node.shape === "dot" ? [DOT_SIZE / 2 + 4, 0] : [0, node.note ? -LINE_HEIGHT / 2 : 0];
   const attributes = {
     class: `node ${node.shape} ${node.classes ?? ""}`,
     transform: `translate(${x} ${y})`,
     "aria-label": node.label,
   };
   const note = node.note !== undefined && text([0, LINE_HEIGHT / 2], node.note, "note");
-  return svg("g", attributes, svg("title", {}, node.label), outline, text([0, labelY], node.label, "name"), note);
+  return svg("g", attributes, svg("title", {}, node.label), outline, text(labelAt, node.label, "name"), note);
 }
 
 /** The head of an arrow that runs from `base` to `tip`. */
@@ -144,7 +149,9 @@ export function figure(
 ): HTMLElement {
   const image = svg("svg", { viewBox: `${left} ${top} ${width} ${height}`, role: "group", "aria-label": title }, parts);
   image.style.width = `clamp(${width * LEAST_SCALE}px, 100%, ${width * 1.1}px)`;
-  return html("div", { class: "figure" }, image);
+  const frame = html("div", { class: "figure" }, image);
+  frame.style.setProperty("--full-width", `${width}px`);
+  return frame;
 }
 
 export async function drawGraph(

@@ -33,7 +33,7 @@ interface UnfoldingPicture {
 }
 
 const LEGEND =
-  "Circles are tokens, and squares are tokens that are transitions. A box is an event, dashed if it raises no alarm. A plain line reads a token.";
+  "A shaded box is an event, dashed if it raises no alarm. The rest are tokens, square if they are transitions. A dotted line reads a token.";
 
 export async function drawUnfolding(
   { observations, unfolding, cut_short }: UnfoldingPicture,
@@ -104,7 +104,8 @@ async function draw(
       classes: alarm === null ? "silent" : "",
     })),
     ...conditions.map(({ token, is_transition }) => ({
-      shape: is_transition ? ("square" as const) : ("dot" as const),
+      shape: is_transition ? ("box" as const) : ("oval" as const),
+      classes: "token",
       label: token,
     })),
   ];
