@@ -11,6 +11,8 @@ use std::time::{Duration, Instant, SystemTime};
 
 /// Saving a file takes several steps, so a run waits for this much quiet.
 const SETTLING_TIME: Duration = Duration::from_millis(60);
+/// Files are stamped by a coarser clock than ours.
+const STAMP_LAG: Duration = Duration::from_millis(20);
 
 pub(crate) fn repeat(context: &Context, run: impl Fn(Request<'_>) -> Status) -> Status {
     let (sender, events) = channel();
@@ -46,7 +48,7 @@ pub(crate) fn repeat(context: &Context, run: impl Fn(Request<'_>) -> Status) -> 
             consulted.contains(&path) || (is_listed && (Language::of(&path).is_some() || path.is_dir()))
         };
         // A change during the run may have come before its folder was watched.
-        let during_run = start..=SystemTime::now();
+        let during_run = start - STAMP_LAG..=SystemTime::now();
         let modified = |path: &PathBuf| path.metadata().and_then(|metadata| metadata.modified());
         let has_changed = consulted
             .iter()

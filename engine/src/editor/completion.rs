@@ -39,13 +39,18 @@ impl Index {
         if self.is_in_line_comment(start) {
             return (start..offset, Vec::new(), true);
         }
-        let mut offers = self.members(start).unwrap_or_else(|| self.in_scope(start));
+        let mut offers = self.offers(start);
         let (typed, mut seen) = (&self.file().text[start..offset], HashSet::new());
         offers.retain(|offer| matches(typed, offer.text) && seen.insert(offer.text));
         let is_whole = offers.len() <= MOST_OFFERED;
         offers.sort_by_key(|offer| !offer.text.starts_with(typed));
         offers.truncate(MOST_OFFERED);
         (start..offset, offers, is_whole)
+    }
+
+    /// Every name that can start at `offset`.
+    pub(super) fn offers(&self, offset: usize) -> Vec<Completion<'_>> {
+        self.members(offset).unwrap_or_else(|| self.in_scope(offset))
     }
 
     fn is_in_line_comment(&self, offset: usize) -> bool {

@@ -1,7 +1,6 @@
 //! The parameters of the call that is being written.
 
 use super::Index;
-use servlens_core::symbols::SymbolKind;
 use std::ops::Range;
 
 pub struct Signature<'a> {
@@ -16,17 +15,17 @@ impl Index {
     pub fn signature(&self, offset: usize) -> Option<Signature<'_>> {
         let text = &self.file().text;
         let (opener, active) = open_call(text, offset)?;
-        let name = &text[self.word_start(opener)..opener];
+        let start = self.word_start(opener);
+        let name = &text[start..opener];
         let call = format!("{name}(");
-        let takes_arguments = |detail: &str| detail.contains(&call) || detail.contains(">(");
-        // A half-typed call has not been resolved, so fall back on its spelling.
-        let resolved = self.symbol_at(opener).map(|(_, symbol)| symbol);
-        let named = self.symbols.declared.iter().filter(|symbol| symbol.kind != SymbolKind::Variable);
-        let symbol = resolved
+        // A half-typed call has not been resolved, so fall back on what could be completed there.
+        let resolved = self.symbol_at(opener).map(|(_, symbol)| symbol.detail.as_str());
+        let offered =
+            self.offers(start).into_iter().filter(|offer| offer.text == name).map(|offer| offer.detail);
+        let detail = resolved
             .into_iter()
-            .chain(named)
-            .find(|symbol| symbol.name == name && takes_arguments(&symbol.detail))?;
-        let detail = symbol.detail.as_str();
+            .chain(offered)
+            .find(|detail| detail.contains(&call) || detail.contains(">("))?;
         let list_start =
             detail.find(&call).map(|start| start + call.len()).or_else(|| Some(detail.find(">(")? + 2))?;
         Some(Signature { text: detail, parameters: parameters(detail, list_start), active })
