@@ -82,8 +82,8 @@ fn rust() -> Result<()> {
     command("cargo", &["test", "--locked", "--workspace"]).run()
 }
 
-/// Built with the features of the whole workspace, so that it shares the work of `cargo test`.
+/// The one that the tests use. Any other way to build it would change features, and compile again.
 fn debug_binary() -> Result<std::path::PathBuf> {
-    command("cargo", &["build", "--locked", "--workspace", "--bins"]).run()?;
+    command("cargo", &["test", "--locked", "--workspace", "--no-run", "--quiet"]).run()?;
     Ok(target_folder().join("debug/servlens"))
 }
