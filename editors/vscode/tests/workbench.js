@@ -24,8 +24,11 @@ export async function open(page, name) {
 export async function useEveryLanguage(context, page, host) {
   const squiggle = page.locator(".squiggly-warning").first();
   const lens = (title) => page.locator(".codelens-decoration a:visible", { hasText: title }).first();
-  const step = (name, act) =>
-    context.test(name, () => act().finally(() => screenshot(page, `vscode-${host}-${name.split(":")[0]}`)));
+  // Each step builds on the one before, so the first failure ends the test.
+  async function step(name, act) {
+    await act().finally(() => screenshot(page, `vscode-${host}-${name.split(":")[0]}`));
+    context.diagnostic(name);
+  }
   const picture = page.frameLocator("iframe.webview").frameLocator("#active-frame");
 
   await step("net: hints, colours, and a picture that leads to the source", async () => {
@@ -41,6 +44,7 @@ export async function useEveryLanguage(context, page, host) {
   });
 
   await step("dnet: the panel follows the editor", async () => {
+    await line(page, "INITIALMARKING").click();
     await open(page, "garages.dnet");
     await picture.locator(".node.current").first().waitFor();
   });
@@ -56,8 +60,9 @@ export async function useEveryLanguage(context, page, host) {
   await step("coord: an import is read, a quick fix works, and a controller is generated", async () => {
     await open(page, "imports.coord");
     await picture.locator(".step").first().waitFor();
+    await squiggle.waitFor({ state: "attached" });
     await line(page, "coordinate").click();
-    await page.keyboard.press("F8");
+    await page.keyboard.press("Alt+F8");
     await page.locator(".marker-widget", { hasText: "unmatched-period" }).waitFor();
     await screenshot(page, `vscode-${host}-witness`);
     await page.keyboard.press("Control+.");
