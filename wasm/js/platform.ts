@@ -12,12 +12,6 @@ export function nodeModule<Name extends keyof NodeModules>(name: Name): Promise<
   return import(/* @vite-ignore */ /* webpackIgnore: true */ name) as Promise<NodeModules[Name]>;
 }
 
-/** A browser's `Worker` or one of `node:worker_threads`. */
-export interface AnyWorker {
-  postMessage(message: unknown): void;
-  terminate(): unknown;
-}
-
 interface NodeEmitter {
   on(event: string, listener: (value: unknown) => void): unknown;
 }

@@ -3,7 +3,13 @@
 
 import type { FromWorker, ToWorker } from "./messages.js";
 import { compileModule } from "./module.js";
-import { type AnyWorker, isNode, listen, nodeModule } from "./platform.js";
+import { isNode, listen, nodeModule } from "./platform.js";
+
+/** A browser's `Worker` or one of `node:worker_threads`. */
+export interface AnyWorker {
+  postMessage(message: unknown): void;
+  terminate(): unknown;
+}
 
 export interface LanguageServerOptions {
   /** Gets each message of the server, as JSON text with no header. */

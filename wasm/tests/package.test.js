@@ -114,7 +114,6 @@ test("deep input is refused within the module's stack", async () => {
   const [open, chain] = ["(".repeat(100_000), (link) => link.repeat(100_000)];
   for (const [name, text] of [
     ["a.abs", `{ Int x = ${open}1; }`],
-    ["a.abs", `{ Int x = ${chain("1 + ")}1; }`],
     ["a.abs", `{ ${chain("if (True) ")} skip; }`],
     ["a.abs", "def Int f(Int n) = 1 + f(n + 1);\n{ Int x = f(0); }"],
     ["a.owfn", `PLACE INTERNAL p; INITIALMARKING ; FINALCONDITION ${chain("NOT ")} p = 1;`],
@@ -125,6 +124,7 @@ test("deep input is refused within the module's stack", async () => {
   ]) {
     assert.ok((await servlens.check({ [name]: text }, { work: 5_000_000 })).diagnostics.length > 0, text.slice(0, 40));
   }
+  assert.equal((await servlens.run({ "a.abs": `{ Int x = ${chain("1 + ")}1; }` })).variables.x, "100001");
   const nested = `{ Int x = ${"(1 + ".repeat(80)}1${")".repeat(80)}; }`;
   assert.equal((await servlens.run({ "a.abs": nested })).variables.x, "81");
 });

@@ -36,7 +36,7 @@ pub(crate) fn dist() -> Result<()> {
 fn bundled_crates() -> Result<String> {
     let query = "tree --locked --package servlens-wasm --target wasm32-unknown-unknown --edges normal,no-proc-macro --prefix none";
     let tree =
-        command("cargo", &query.split(' ').collect::<Vec<_>>()).args(["--format", "- {p}: {l}"]).read()?;
+        command("cargo", &query.split(' ').collect::<Vec<_>>()).args(["--format=- {p}: {l}"]).read()?;
     let lines =
         tree.lines().filter(|line| !line.contains("servlens")).map(|line| line.trim_end_matches(" (*)"));
     let lines: Vec<&str> = lines.collect::<std::collections::BTreeSet<_>>().into_iter().collect();

@@ -9,6 +9,8 @@ export interface Firing {
   sensor: string | null;
   alarm: string | null;
   line: number;
+  consumed: string[];
+  produced: string[];
 }
 
 export interface UnfoldOptions extends Options {
@@ -60,8 +62,6 @@ export interface ObservationSummary {
 }
 
 export interface ExplainedEvent extends Firing {
-  consumed: string[];
-  produced: string[];
   /** The indices of the events that made a token which this one reads or consumes. */
   causes: number[];
   /** The other events that must come first, since they read a token that it consumes. */
