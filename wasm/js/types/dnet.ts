@@ -10,7 +10,6 @@ export interface Firing {
   alarm: string | null;
   line: number;
   consumed: string[];
-  produced: string[];
 }
 
 export interface UnfoldOptions extends Options {
@@ -62,6 +61,7 @@ export interface ObservationSummary {
 }
 
 export interface ExplainedEvent extends Firing {
+  produced: string[];
   /** The indices of the events that made a token which this one reads or consumes. */
   causes: number[];
   /** The other events that must come first, since they read a token that it consumes. */
