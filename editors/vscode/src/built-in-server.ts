@@ -13,9 +13,9 @@ export async function startBuiltInServer(
   const server = await startLanguageServer({
     module: await WebAssembly.compile(new Uint8Array(bytes)),
     startWorker,
-    onMessage: (text) => received.fire(JSON.parse(text) as Message),
+    onMessage: (text) => void received.fire(JSON.parse(text) as Message),
     // The client restarts a server whose connection closes.
-    onCrash: () => closed.fire(),
+    onCrash: () => void closed.fire(),
   });
   const shared = { onError: new Emitter<never>().event, onClose: closed.event, dispose: () => server.dispose() };
   return {
