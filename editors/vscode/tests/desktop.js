@@ -44,7 +44,7 @@ async function workbench(context, { isTrusted, namesServer }) {
     "--disable-telemetry",
     "--disable-update-check",
   ];
-  execFileSync("node", [...base, "--install-extension", vsix], { env });
+  execFileSync("node", [...base, "--install-extension", vsix], { env, stdio: "pipe" });
   const flags = [
     "--auth",
     "none",
