@@ -50,8 +50,24 @@ test("the token game replays a counterexample, and is linked to the source both 
   await picture(page).locator('.at-cursor[aria-label="pour_coffee"]').waitFor();
 });
 
-test("the load is shown before and after balancing", async (context) => {
-  const page = await open(context, "abs/midnight.abs");
+/** Holds the search for a plan back, and meanwhile repeats the last findings, as a late deep pass does. */
+function repeatFindingsWhileBalancing() {
+  const post = Worker.prototype.postMessage;
+  let repeat;
+  Worker.prototype.postMessage = function (message) {
+    if (message.kind === "module") {
+      this.addEventListener("message", ({ data }) => {
+        if (data.text?.includes("publishDiagnostics")) repeat = () => this.onmessage({ data });
+      });
+    }
+    if (!message.job?.includes('"command":"balance"')) return post.call(this, message);
+    repeat();
+    setTimeout(() => post.call(this, message), 1000);
+  };
+}
+
+test("the load is shown before and after balancing, though findings arrive meanwhile", async (context) => {
+  const page = await open(context, "abs/midnight.abs", { before: repeatFindingsWhileBalancing });
   await button(page, "Find a plan of transfers").click();
   await picture(page).getByText("from interval 4 on").waitFor();
   assert.equal(await picture(page).locator(".chart").count(), 4);

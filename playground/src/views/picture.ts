@@ -32,6 +32,8 @@ export class PictureView {
   private links: Links | undefined;
   private cursor: Cursor | undefined;
   private drawing: AbortController | undefined;
+  /** Ends what the user began in the shown picture. A refresh that changes nothing must not. */
+  private sceneWork: AbortController | undefined;
   private timer: ReturnType<typeof setTimeout> | undefined;
   /** The answer that is shown. The same again leaves the picture, and the user's place in it, alone. */
   private shown = "";
@@ -47,6 +49,7 @@ export class PictureView {
 
   setSubject(uri: string | undefined, language: string | undefined): void {
     if (uri === this.subject && uri !== undefined) return;
+    this.sceneWork?.abort();
     [this.subject, this.language, this.shown, this.status.hidden] = [uri, language ?? "", "", true];
     fill(this.content, remark(uri === undefined ? "Open a model to see its picture." : "Drawing…"));
     this.refresh(0);
@@ -60,6 +63,7 @@ export class PictureView {
   /** Greys the picture, since it is of an older text. */
   markStale(): void {
     this.drawing?.abort();
+    this.sceneWork?.abort();
     this.shown = "";
     this.content.setAttribute("aria-busy", "true");
   }
@@ -82,12 +86,13 @@ export class PictureView {
       const answer = JSON.stringify(picture);
       if (answer !== this.shown) {
         const links = new Links((place) => this.host.reveal(place));
-        const call = (command: string): Promise<unknown> =>
-          this.host.call(uri, command, this.drawing?.signal ?? signal);
+        const work = new AbortController();
+        const call = (command: string): Promise<unknown> => this.host.call(uri, command, work.signal);
         const drawn = await view(picture as never, { links, call });
         if (!isCurrent()) return;
+        this.sceneWork?.abort();
         fill(this.content, drawn);
-        [this.links, this.shown] = [links, answer];
+        [this.links, this.shown, this.sceneWork] = [links, answer, work];
         links.setCursor(this.cursor);
       }
       this.content.setAttribute("aria-busy", "false");
