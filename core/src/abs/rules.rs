@@ -1,11 +1,11 @@
 //! The diagnostic codes of ABS.
 
 crate::rules::declare_rules! {
-    TYPE_MISMATCH = "type-mismatch", Error;
-    MISSING_METHOD = "missing-method", Error;
-    MISSING_VALUE = "missing-value", Error;
-    MISPLACED_CODE = "misplaced-code", Error;
-    INVALID_VARIANT = "invalid-variant", Error;
+    TYPE_MISMATCH = "type-mismatch", Error, fatal;
+    MISSING_METHOD = "missing-method", Error, fatal;
+    MISSING_VALUE = "missing-value", Error, fatal;
+    MISPLACED_CODE = "misplaced-code", Error, fatal;
+    INVALID_VARIANT = "invalid-variant", Error, fatal;
     ALREADY_DEFINED = "already-defined", Warning;
     LEGACY_SYNTAX = "legacy-syntax", Warning;
     UNSUPPORTED_FEATURE = "unsupported-feature", Note;

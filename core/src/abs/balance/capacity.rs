@@ -40,9 +40,14 @@ pub(super) fn least(
         .iter()
         .filter(|component| baseline.observed.contended & name_bit(&component.name) != 0)
     {
-        let is_new =
-            starving.len() < MOST_COMPONENTS && starving.iter().all(|other| other.name != component.name);
-        starving.extend(is_new.then_some(component));
+        // The slowest of one name stands for them all.
+        let speed =
+            |component: &ComponentHistory| component.intervals.first().map(|first| first.capacity.clone());
+        match starving.iter().position(|other| other.name == component.name) {
+            Some(index) if speed(component) < speed(starving[index]) => starving[index] = component,
+            None if starving.len() < MOST_COMPONENTS => starving.push(component),
+            _ => {}
+        }
     }
     let mut capacities = Vec::new();
     for (index, component) in starving.iter().enumerate() {

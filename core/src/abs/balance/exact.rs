@@ -257,9 +257,9 @@ impl Planner<'_, '_, '_, '_> {
                 ends.extend((!is_over).then_some(state));
                 continue;
             }
-            self.system.expand(state, self.fuel, &mut |system, mut next, _, fuel| {
+            self.system.expand(state, self.fuel, &mut |system, next, _, fuel| {
                 packed.clear();
-                system.codec.encode(&mut next, &mut packed, fuel)?;
+                system.codec.encode(next, &mut packed, fuel)?;
                 found.insert(&packed).map(|_| true)
             })?;
         }

@@ -39,15 +39,11 @@ pub struct Interval {
 impl History {
     /// The history of a state, up to and with its present interval, in at most this many entries.
     pub(crate) fn of(program: &Program, state: &mut State, most_entries: usize) -> History {
-        let mut cogs: Vec<_> = state
-            .components()
-            .filter(|(_, component)| component.meters[SPEED].is_some())
-            .map(|(cog, component)| (state.objects[component.object].serial, cog, component.origin))
-            .collect();
-        cogs.sort_unstable();
+        let cogs = crate::abs::net::metered(state);
         let mut history = History { components: Vec::new(), is_cut_short: cogs.len() > most_entries };
         let each = (most_entries / cogs.len().max(1)).max(1);
-        for &(_, cog, origin) in cogs.iter().take(most_entries) {
+        for &cog in cogs.iter().take(most_entries) {
+            let origin = state.cogs[cog].component.as_ref().map_or(0, |component| component.origin);
             let (name, present) = (state.component_name(cog).to_owned(), state.interval);
             let Some(meter) = state.meter(cog, SPEED) else { continue };
             let first = present - meter.history.iter().map(|entry| entry.1).sum::<u64>();

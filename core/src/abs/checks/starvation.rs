@@ -7,7 +7,7 @@ use crate::abs::machine::{Event, Halt, SPEED, Who};
 use crate::abs::program::CostSite;
 use crate::abs::rules::{FREE_COST, PERMANENT_STARVATION, STARVATION};
 use crate::abs::search::run::Schedule;
-use crate::abs::search::{Site, Verdict};
+use crate::abs::search::{MOST_WITNESSES, Site, Verdict};
 use crate::abs::syntax::{TOLERATE, line_around};
 use crate::diagnostic::Diagnostic;
 use crate::hash::Map;
@@ -83,7 +83,7 @@ impl Watch {
 
 impl<'c> Checker<'c, '_> {
     pub(super) fn check_costs(&mut self, sources: &[Source<'_>]) {
-        let behaviour = self.behaviour;
+        let (behaviour, mut n_starving) = (self.behaviour, 0);
         for ((cost, site), number) in self.program.costs.iter().zip(&behaviour.sites).zip(0..) {
             let verdict = behaviour.verdict(site);
             let is_free = site.seen.was_free && !site.seen.was_metered;
@@ -100,7 +100,9 @@ impl<'c> Checker<'c, '_> {
             }
             if site.is_forever || site.seen.longest_wait > site.tolerated {
                 let source = sources.iter().find(|source| source.id == cost.span.file).copied();
-                let warning = self.starvation(number, cost, site, source);
+                n_starving += 1;
+                let witness = site.witness.as_ref().filter(|_| n_starving <= MOST_WITNESSES);
+                let warning = self.starvation(number, cost, site, witness, source);
                 self.findings.report(warning);
             }
         }
@@ -152,12 +154,10 @@ impl<'c> Checker<'c, '_> {
         number: u32,
         cost: &CostSite,
         site: &Site,
+        witness: Option<&(Schedule, u64)>,
         source: Option<Source<'_>>,
     ) -> Diagnostic {
-        let told = site
-            .witness
-            .as_ref()
-            .and_then(|(schedule, wait)| self.episode(number, schedule, *wait).ok().flatten());
+        let told = witness.and_then(|(schedule, wait)| self.episode(number, schedule, *wait).ok().flatten());
         let place = told
             .as_ref()
             .map(|(episode, replay)| format!(" on {}", replay.run.state.mention(episode.component)))
@@ -208,7 +208,7 @@ impl<'c> Checker<'c, '_> {
                     ),
                 };
             }
-            diagnostic.witness = replay.steps(site.witness.as_ref().and_then(|witness| witness.0.seed()));
+            diagnostic.witness = replay.steps(witness.and_then(|witness| witness.0.seed()));
         }
         if site.is_forever {
             return diagnostic

@@ -3,9 +3,9 @@
 use super::body::Body;
 use crate::abs::library::LIBRARY;
 use crate::abs::model::types::{BOOL, Type};
-use crate::abs::model::{Signature, Space};
+use crate::abs::model::{Signature, Space, miscount};
 use crate::abs::program::Op;
-use crate::abs::rules::{MISPLACED_CODE, TYPE_MISMATCH};
+use crate::abs::rules::MISPLACED_CODE;
 use crate::abs::syntax::token::Kind;
 use crate::abs::syntax::tree::{Expression, ExpressionKind};
 use crate::diagnostic::Diagnostic;
@@ -23,24 +23,27 @@ struct Handed {
 
 impl<'a> Body<'_, 'a> {
     /// Lowers arguments, checks them against a signature, and gives the type of the result.
-    /// `bindings` holds the type arguments that are already known.
     pub(super) fn arguments(
         &mut self,
         name: Name<'a>,
         signature: Option<&Signature<'a>>,
         arguments: &'a [Expression<'a>],
-        mut bindings: Vec<Type>,
+    ) -> Type {
+        self.bind_arguments(name, signature, arguments, &mut Vec::new())
+    }
+
+    /// `bindings` starts with the type arguments that are already known, and ends with all.
+    fn bind_arguments(
+        &mut self,
+        name: Name<'a>,
+        signature: Option<&Signature<'a>>,
+        arguments: &'a [Expression<'a>],
+        bindings: &mut Vec<Type>,
     ) -> Type {
         let found: Vec<Type> = arguments.iter().map(|argument| self.expression(argument)).collect();
         let Some(signature) = signature else { return Type::Unknown };
         if found.len() != signature.parameters.len() {
-            let message = format!(
-                "`{}` takes {}, and is given {}",
-                name.text,
-                count(signature.parameters.len(), "argument"),
-                found.len()
-            );
-            let mut error = Diagnostic::new(&TYPE_MISMATCH, name.span, message);
+            let mut error = miscount(name, "argument", signature.parameters.len(), found.len());
             error.help = self
                 .model
                 .index
@@ -54,11 +57,11 @@ impl<'a> Body<'_, 'a> {
             .parameters
             .iter()
             .zip(&found)
-            .for_each(|(pattern, found)| self.model.infer(pattern, found, &mut bindings));
+            .for_each(|(pattern, found)| self.model.infer(pattern, found, bindings));
         for ((argument, found), pattern) in arguments.iter().zip(&found).zip(&signature.parameters) {
-            self.require(argument.span, found, &pattern.substitute(&bindings));
+            self.require(argument.span, found, &pattern.substitute(bindings));
         }
-        signature.result.substitute(&bindings)
+        signature.result.substitute(bindings)
     }
 
     pub(super) fn apply(
@@ -104,29 +107,24 @@ impl<'a> Body<'_, 'a> {
         let handed: Vec<Handed> =
             functions.into_iter().flatten().map(|function| self.hand_over(function)).collect();
         let Some(info) = info else {
-            self.arguments(name, None, arguments, Vec::new());
+            self.arguments(name, None, arguments);
             self.emit(Op::Null);
             return Type::Unknown;
         };
         if itself.is_some() {
             (0..info.n_functions as u32).for_each(|slot| self.emit(Op::Load(slot)));
         } else if handed.len() != info.n_functions {
-            self.mismatch(
-                name.span,
-                format!(
-                    "`{}` takes {}, and is given {}",
-                    name.text,
-                    count(info.n_functions, "function"),
-                    handed.len()
-                ),
-            );
+            self.model.report(miscount(name, "function", info.n_functions, handed.len()));
         }
         let is_library = info.signature.name.span.file == LIBRARY;
-        let bindings = match &handed[..] {
-            [only] if is_library => self.library_bindings(info.signature.name.text, only),
-            _ => Vec::new(),
-        };
-        let found = self.arguments(name, Some(&info.signature), arguments, bindings);
+        let typed = handed.first().filter(|_| is_library && handed.len() == 1);
+        let mut bindings =
+            typed.map(|only| self.library_bindings(info.signature.name.text, only)).unwrap_or_default();
+        let found = self.bind_arguments(name, Some(&info.signature), arguments, &mut bindings);
+        // The library calls it with an `A`, and a fold also with a `B`.
+        if let Some(Handed { span, parameters: Some(parameters), .. }) = typed {
+            bindings.iter().zip(parameters).for_each(|(given, due)| self.require(*span, given, due));
+        }
         self.note_call(&info.signature);
         if !(is_library && info.signature.name.text == "list") {
             self.emit_at(span, info.inline.unwrap_or(Op::Call(info.routine)));
@@ -171,14 +169,14 @@ impl<'a> Body<'_, 'a> {
                     Some(number) => {
                         let info = self.model.functions[number as usize].clone();
                         self.note_call(&info.signature);
-                        parameters = Some(info.signature.parameters.clone());
+                        let open = vec![Type::Unknown; info.signature.n_type_parameters];
+                        parameters =
+                            Some(info.signature.parameters.iter().map(|due| due.substitute(&open)).collect());
                         let routine = info
                             .inline
                             .map_or(info.routine, |op| self.wrap(name, info.signature.parameters.len(), op));
                         self.emit(Op::Closure { routine, n_kept: 0 });
-                        info.signature
-                            .result
-                            .substitute(&vec![Type::Unknown; info.signature.n_type_parameters])
+                        info.signature.result.substitute(&open)
                     }
                     None => Type::Unknown,
                 }

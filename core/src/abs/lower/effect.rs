@@ -128,13 +128,13 @@ impl<'a> Body<'_, 'a> {
                 parameters: vec![RAT],
                 result: Type::Unknown,
             };
-            self.arguments(name, Some(&signature), arguments, Vec::new());
+            self.arguments(name, Some(&signature), arguments);
             self.emit(Op::Construct { constructor: constructor::PAIR, n: 2 });
             self.atom(constructor::EMPTY_MAP);
             self.emit(Op::Construct { constructor: constructor::INSERT_ASSOC, n: 2 });
         } else {
             let Some(class) = self.model.find(module, Space::Class, name) else {
-                return self.arguments(name, None, arguments, Vec::new());
+                return self.arguments(name, None, arguments);
             };
             let (info, n_parameters) = (
                 &self.model.classes[class as usize],
@@ -152,7 +152,7 @@ impl<'a> Body<'_, 'a> {
             if info.is_foreign {
                 self.unsupported(&format!("the foreign class `{}`", name.text));
             }
-            self.arguments(name, Some(&signature), arguments, Vec::new());
+            self.arguments(name, Some(&signature), arguments);
             creation.class = class;
         }
         if is_local {
@@ -247,7 +247,7 @@ impl<'a> Body<'_, 'a> {
             }
             _ => {
                 let signature = self.method_of(&object, receiver.span, method);
-                let result = self.arguments(method, signature.as_ref(), arguments, Vec::new());
+                let result = self.arguments(method, signature.as_ref(), arguments);
                 self.dispatch(how, method, arguments.len(), annotations, is_used);
                 result
             }
@@ -322,7 +322,6 @@ impl<'a> Body<'_, 'a> {
             Name { text: "original", span },
             earlier.as_ref().map(|version| &version.2),
             arguments,
-            Vec::new(),
         );
         self.emit(Op::Call(earlier.map_or(0, |version| version.1)));
         found

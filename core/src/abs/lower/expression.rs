@@ -73,7 +73,7 @@ impl<'a> Body<'_, 'a> {
             ExpressionKind::Construct(name, arguments) => {
                 let number = self.model.find(self.context.module, Space::Constructor, *name);
                 let signature = number.map(|number| self.model.constructors[number as usize].clone());
-                let found = self.arguments(*name, signature.as_ref(), arguments, Vec::new());
+                let found = self.arguments(*name, signature.as_ref(), arguments);
                 (Op::Construct { constructor: number.unwrap_or_default(), n: arguments.len() as u32 }, found)
             }
             ExpressionKind::Apply { name, functions, arguments } => {

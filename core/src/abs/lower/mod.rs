@@ -15,7 +15,7 @@ use super::model::members::Members;
 use super::model::types::{BOOL, DURATION, EXCEPTION, FLOAT, INT, RAT, STRING, Type, UNIT};
 use super::model::{Draft, Item, Model, Signature, Space, is_marked};
 use super::program::{Builtin, Creation, Main, Op, constructor};
-use super::rules::{MISSING_VALUE, UNSUPPORTED_FEATURE};
+use super::rules::{LEGACY_SYNTAX, MISSING_VALUE, UNSUPPORTED_FEATURE};
 use super::syntax::tree::{Block, DeclarationKind, Function, Method, StatementKind, Variable};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
@@ -224,15 +224,22 @@ fn constructor<'a>(model: &mut Model<'a>, context: Context<'a>, members: &Member
         .flat_map(|block| &block.statements)
         .for_each(|statement| body.statement(statement));
     let info = &body.model.classes[number];
-    if let Some(run) = info
-        .method_numbers
-        .get("run")
-        .map(|&index| &info.methods[index])
-        .filter(|run| run.parameters.is_empty())
-    {
-        body.place = run.name.span;
-        let selector = body.model.selector("run");
-        body.emit_all([Op::Load(0), Op::Send { selector, n: 0, has_future: false, is_timed: false }]);
+    match info.method_numbers.get("run").map(|&index| &info.methods[index]) {
+        Some(run) if run.parameters.is_empty() => {
+            body.place = run.name.span;
+            let selector = body.model.selector("run");
+            body.emit_all([Op::Load(0), Op::Send { selector, n: 0, has_future: false, is_timed: false }]);
+        }
+        Some(run) => {
+            let warning = Diagnostic::new(
+                &LEGACY_SYNTAX,
+                run.name.span,
+                "`run` has parameters, so it does not start with its object",
+            );
+            body.model
+                .report(warning.help("make them parameters of the class, or give the method another name"));
+        }
+        None => {}
     }
     body.emit_all([Op::Load(0), Op::Return]);
     body.finish(routine);

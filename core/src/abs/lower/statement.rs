@@ -4,7 +4,7 @@ use super::body::{Body, Place};
 use crate::abs::model::is_marked;
 use crate::abs::model::types::{BOOL, EXCEPTION, INT, LIST, RAT, Type};
 use crate::abs::program::{CostSite, Handler, Op, Operator, constructor};
-use crate::abs::rules::{MISPLACED_CODE, UNSUPPORTED_FEATURE};
+use crate::abs::rules::{FREE_COST, MISPLACED_CODE, UNSUPPORTED_FEATURE};
 use crate::abs::syntax::split;
 use crate::abs::syntax::tree::{
     Annotation, Branch, Expression, ExpressionKind, Guard, Statement, StatementKind, Variable,
@@ -41,6 +41,20 @@ impl<'a> Body<'_, 'a> {
             let note =
                 Diagnostic::new(&UNSUPPORTED_FEATURE, name.span, "Servlens does not serve the model API");
             self.model.report(note.note("the model is analysed as if no call came from outside"));
+        }
+        let holds_statements = matches!(
+            statement.kind,
+            StatementKind::Block(_)
+                | StatementKind::If { .. }
+                | StatementKind::While(..)
+                | StatementKind::Foreach { .. }
+                | StatementKind::Switch(..)
+                | StatementKind::Try { .. }
+        );
+        if let Some(placement) = tagged(&statement.annotations, "DC").filter(|_| holds_statements) {
+            let note =
+                Diagnostic::new(&FREE_COST, placement.span, "this `DC` does not reach the statements inside");
+            self.model.report(note.help("put it on the statement with the `new`"));
         }
         self.leaving_out_errors(|body| body.plain_statement(statement));
     }

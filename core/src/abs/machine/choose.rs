@@ -138,16 +138,7 @@ impl Machine<'_> {
         let thread = std::mem::take(&mut state.processes[process].thread);
         let (frame, n_callers, n_values) = (thread.frame, thread.callers.len(), thread.stack.len());
         fuel.burn(4)?;
-        let mut running = Running {
-            machine: self,
-            state,
-            fuel,
-            process,
-            thread,
-            role: Role::Guard,
-            has_turn: false,
-            thrown: None,
-        };
+        let mut running = Running::new(self, state, fuel, process, thread, Role::Guard);
         let (stop, mut thread) = (running.run(), running.thread);
         thread.frame = frame;
         thread.callers.truncate(n_callers);
@@ -166,16 +157,7 @@ impl Machine<'_> {
         thread: Thread,
         fuel: &mut Fuel<'_, '_>,
     ) -> Result<Option<Value>, Halt> {
-        let mut running = Running {
-            machine: self,
-            state,
-            fuel,
-            process,
-            thread,
-            role: Role::Scheduler,
-            has_turn: false,
-            thrown: None,
-        };
+        let mut running = Running::new(self, state, fuel, process, thread, Role::Scheduler);
         Ok(if let Stop::Returned(value) = running.run()? { Some(value) } else { None })
     }
 

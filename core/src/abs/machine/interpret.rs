@@ -25,6 +25,8 @@ pub(super) enum Stop {
 
 pub(super) enum Trap {
     Throw(Value),
+    /// An exception that stems from another process, and whether it has been reported there.
+    Relay(Value, bool),
     Unsupported(String),
     Overflow(&'static str),
     Limit(Limit),
@@ -92,7 +94,18 @@ impl Thread {
     }
 }
 
-impl Running<'_, '_, '_, '_> {
+impl<'r, 'b, 'h, 'p> Running<'r, 'b, 'h, 'p> {
+    pub(super) fn new(
+        machine: &'r mut Machine<'p>,
+        state: &'r mut State,
+        fuel: &'r mut Fuel<'b, 'h>,
+        process: ProcessId,
+        thread: Thread,
+        role: Role,
+    ) -> Self {
+        Running { machine, state, fuel, process, thread, role, has_turn: false, thrown: None }
+    }
+
     /// The operation that is being run, or else the call that led into the library.
     pub(super) fn place(&self) -> Pc {
         self.thread.own_pc(self.machine.program, true).unwrap_or(self.state.processes[self.process].origin)
@@ -100,9 +113,10 @@ impl Running<'_, '_, '_, '_> {
 
     pub(super) fn run(&mut self) -> Result<Stop, Halt> {
         loop {
-            let exception = match self.run_to_trap() {
+            let (exception, is_reported) = match self.run_to_trap() {
                 Ok(stop) => return Ok(stop),
-                Err(Trap::Throw(exception)) => exception,
+                Err(Trap::Throw(exception)) => (exception, false),
+                Err(Trap::Relay(exception, is_reported)) => (exception, is_reported),
                 Err(Trap::Unsupported(what)) => return Err(Halt::Unsupported(self.place(), what)),
                 Err(Trap::Overflow(cause)) => return Err(Halt::Overflow(self.place(), cause)),
                 Err(Trap::Limit(limit)) => {
@@ -111,18 +125,27 @@ impl Running<'_, '_, '_, '_> {
                 }
             };
             let op = self.machine.program.code[self.thread.frame.pc as usize - 1];
-            let is_reported = match op {
-                Op::Get | Op::Rethrow => self.thrown.is_some_and(|thrown| thrown.1),
-                _ => matches!(exception, Value::Atom(constructor::OBJECT_DEAD)),
-            };
-            let first_place = self.thrown.filter(|_| op == Op::Rethrow).map(|thrown| thrown.0);
+            let first_throw = self.thrown.filter(|_| op == Op::Rethrow);
             // The library's own address is the same on every schedule, which `origin` is not.
             let place = self.thread.own_pc(self.machine.program, true).unwrap_or(self.thread.frame.pc - 1);
-            self.thrown = Some((first_place.unwrap_or(place), is_reported));
+            self.thrown = first_throw.or(Some((place, is_reported)));
             if self.role != Role::Step || !self.unwind() {
                 return Ok(Stop::Raised(exception));
             }
             self.thread.stack.push(exception);
+        }
+    }
+
+    /// In a plain call on another object of the cog, that one dies, and its caller gets the exception.
+    fn die(&mut self) -> Result<Stop, Trap> {
+        let (exception, own) = (self.thread.pop(), self.state.processes[self.process].object);
+        match self.thread.stack.get(self.thread.frame.base as usize) {
+            Some(&Value::Object(callee)) if !self.thread.callers.is_empty() && Some(callee) != own => {
+                self.state.kill(callee, false);
+                self.thread.frame = self.thread.callers.pop().unwrap_or_default();
+                Err(Trap::Throw(exception))
+            }
+            _ => Ok(Stop::Died(exception)),
         }
     }
 
@@ -317,7 +340,7 @@ impl Running<'_, '_, '_, '_> {
                 return self.enter(*routine as u32).map(|()| None);
             }
             Op::Throw | Op::Rethrow => return Err(Trap::Throw(thread.pop())),
-            Op::Die => return Ok(Some(Stop::Died(thread.pop()))),
+            Op::Die => return self.die().map(Some),
             Op::Recovered(matched) => return Ok(Some(Stop::Recovered(thread.pop(), matched))),
             Op::Destiny => Value::Future(self.state.future_of(self.process)),
             Op::Resolved => Value::Future(self.state.new_future(Outcome::Value(thread.pop()))),

@@ -57,10 +57,7 @@ impl Running<'_, '_, '_, '_> {
                 let future = future_of(&self.thread.stack[self.thread.below(1)])?;
                 match self.state.futures[future].outcome.clone_if_resolved() {
                     Some(Ok(value)) => *self.thread.stack.last_mut().ok_or_else(Trap::ill_typed)? = value,
-                    Some(Err((exception, is_reported))) => {
-                        self.thrown = Some((0, is_reported));
-                        return Err(Trap::Throw(exception));
-                    }
+                    Some(Err((exception, is_reported))) => return Err(Trap::Relay(exception, is_reported)),
                     None => return Ok(Some(self.repeat_after(Wait::Future(future)))),
                 }
             }
@@ -185,7 +182,7 @@ impl Running<'_, '_, '_, '_> {
         let object = self.state.objects.add(Object {
             class: creation.class,
             cog,
-            is_dead: false,
+            death: None,
             fields,
             serial,
             creation: number,
@@ -221,14 +218,14 @@ impl Running<'_, '_, '_, '_> {
         let (has_future, is_timed) = message.unwrap_or((true, false));
         let first = self.thread.below(n + 1 + 2 * u32::from(is_timed));
         let object = object_of(&self.thread.stack[first])?;
-        let &Object { class, cog, is_dead, .. } = &self.state.objects[object];
+        let &Object { class, cog, death, .. } = &self.state.objects[object];
         let routine =
             program.method(class, selector).filter(|&routine| program.routine(routine).n_parameters == n + 1);
         let routine =
             routine.ok_or_else(|| Trap::Unsupported("a method that the object's class lacks".to_owned()))?;
         if message.is_none() && cog == self.state.processes[self.process].cog {
-            if is_dead {
-                return Err(Trap::throw(constructor::OBJECT_DEAD));
+            if let Some(is_reported) = death {
+                return Err(Trap::Relay(Value::Atom(constructor::OBJECT_DEAD), is_reported));
             }
             self.thread.frame.pc += 1;
             return self.enter(routine).map(|()| None);

@@ -61,7 +61,8 @@ pub(crate) struct Cog {
 pub(crate) struct Object {
     pub class: u32,
     pub cog: CogId,
-    pub is_dead: bool,
+    /// Set once it has died. The flag says that the cause has been reported as a fault.
+    pub death: Option<bool>,
     pub fields: Vec<Value>,
     /// References are ordered by this.
     pub serial: u64,
@@ -173,6 +174,11 @@ impl<T: Default> Arena<T> {
         std::mem::take(&mut self[number])
     }
 
+    /// An arena with no entries, in this one's memory.
+    fn emptied(self) -> Self {
+        Arena { entries: emptied(self.entries), free: emptied(self.free) }
+    }
+
     /// Frees every entry that is not marked.
     pub(crate) fn sweep(&mut self, marks: &[bool]) {
         self.free.clear();
@@ -195,6 +201,19 @@ impl<T: Default> Arena<T> {
     pub(crate) fn iter(&self) -> impl Iterator<Item = (u32, &T)> {
         (0..).zip(&self.entries)
     }
+}
+
+impl<T: Clone> Arena<T> {
+    fn copied_into(&self, mut spare: Self) -> Self {
+        spare.entries.clone_from(&self.entries);
+        spare.free.clone_from(&self.free);
+        spare
+    }
+}
+
+fn emptied<T>(mut list: Vec<T>) -> Vec<T> {
+    list.clear();
+    list
 }
 
 impl<T> Index<u32> for Arena<T> {
@@ -242,6 +261,38 @@ impl State {
         let thread = Thread::new(program, program.main.as_ref().map_or(0, |main| main.routine), []);
         state.spawn(Process { cog, origin: thread.frame.pc, thread, ..Process::default() });
         state
+    }
+
+    /// A state with nothing in it, in this one's memory.
+    pub(crate) fn emptied(self) -> Self {
+        State {
+            cogs: self.cogs.emptied(),
+            objects: self.objects.emptied(),
+            processes: self.processes.emptied(),
+            futures: self.futures.emptied(),
+            awake: emptied(self.awake),
+            timers: emptied(self.timers),
+            payers: emptied(self.payers),
+            ..State::default()
+        }
+    }
+
+    /// A copy in the memory of `spare`.
+    pub(crate) fn copied_into(&self, mut spare: State) -> Self {
+        spare.awake.clone_from(&self.awake);
+        spare.timers.clone_from(&self.timers);
+        spare.payers.clone_from(&self.payers);
+        State {
+            clock: self.clock.clone(),
+            cogs: self.cogs.copied_into(spare.cogs),
+            objects: self.objects.copied_into(spare.objects),
+            processes: self.processes.copied_into(spare.processes),
+            futures: self.futures.copied_into(spare.futures),
+            awake: spare.awake,
+            timers: spare.timers,
+            payers: spare.payers,
+            ..*self
+        }
     }
 
     pub(crate) fn spawn(&mut self, process: Process) -> ProcessId {

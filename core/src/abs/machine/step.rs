@@ -34,8 +34,8 @@ impl Machine<'_> {
                     .map(|position| pool.swap_remove_front(position));
             }
             let taken = &mut state.processes[process];
-            if taken.object.is_some_and(|object| state.objects[object].is_dead) {
-                state.end(process, Outcome::Exception(Value::Atom(constructor::OBJECT_DEAD), true));
+            if let Some(is_reported) = taken.object.and_then(|object| state.objects[object].death) {
+                state.end(process, Outcome::Exception(Value::Atom(constructor::OBJECT_DEAD), is_reported));
                 return Ok(());
             }
             if let Some(timing) = &mut taken.timing {
@@ -66,7 +66,7 @@ impl Machine<'_> {
             matches!(std::mem::replace(&mut state.processes[process].wait, Wait::Nothing), Wait::Turn);
         let thread = std::mem::take(&mut state.processes[process].thread);
         let mut running =
-            Running { machine: self, state, fuel, process, thread, role: Role::Step, has_turn, thrown: None };
+            Running { has_turn, ..Running::new(self, state, fuel, process, thread, Role::Step) };
         let stop = running.run_with_recovery();
         let (thread, thrown) = (running.thread, running.thrown);
         state.processes[process].thread = thread;
@@ -116,10 +116,11 @@ impl Machine<'_> {
             self.variables = Some(state.variables(self.program, &state.processes[process].thread));
         }
         state.cogs[cog].active = None;
+        let is_reported = matches!(outcome, Outcome::Exception(_, true));
         state.end(process, outcome);
         if let Some(object) = object.filter(|_| dies) {
             self.observed.component_died |= state.cogs[cog].component.is_some();
-            state.kill(object);
+            state.kill(object, is_reported);
         }
     }
 
@@ -195,8 +196,8 @@ impl State {
         }
     }
 
-    fn kill(&mut self, object: ObjectId) {
-        self.objects[object].is_dead = true;
+    pub(super) fn kill(&mut self, object: ObjectId, is_reported: bool) {
+        self.objects[object].death = Some(is_reported);
         let is_doomed = |process: &Process| process.object == Some(object);
         let doomed: Vec<ProcessId> =
             self.living().filter(|(_, process)| is_doomed(process)).map(|found| found.0).collect();
@@ -207,7 +208,7 @@ impl State {
         self.timers.retain(survives);
         doomed.iter().for_each(|&process| self.processes[process].wait = Wait::Turn);
         for process in doomed {
-            self.end(process, Outcome::Exception(Value::Atom(constructor::OBJECT_DEAD), true));
+            self.end(process, Outcome::Exception(Value::Atom(constructor::OBJECT_DEAD), is_reported));
         }
     }
 

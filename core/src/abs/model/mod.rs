@@ -6,6 +6,7 @@
 mod assemble;
 mod declare;
 mod features;
+mod imports;
 pub(crate) mod index;
 pub(crate) mod members;
 mod products;
@@ -25,6 +26,7 @@ use crate::hash::Map;
 use crate::source::Span;
 use crate::symbols::SymbolId;
 use crate::syntax::Name;
+use crate::wording::count;
 use types::Type;
 
 #[derive(Clone, Default)]
@@ -182,4 +184,10 @@ pub(crate) fn duplicate(what: &str, name: Name<'_>, first: Span) -> Diagnostic {
     )
     .label(first, "it is first declared here")
     .help("rename one of them")
+}
+
+/// Something is given the wrong number of arguments, type arguments or functions.
+pub(crate) fn miscount(name: Name<'_>, noun: &str, n_due: usize, n_given: usize) -> Diagnostic {
+    let message = format!("`{}` takes {}, and is given {n_given}", name.text, count(n_due, noun));
+    Diagnostic::new(&super::rules::TYPE_MISMATCH, name.span, message)
 }

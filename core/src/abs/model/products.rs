@@ -1,7 +1,7 @@
 //! Checks a product line, and finds the deltas that the chosen product applies.
 
 use super::features::Selection;
-use super::{Model, duplicate};
+use super::{Model, duplicate, miscount};
 use crate::abs::rules::{INVALID_VARIANT, TYPE_MISMATCH};
 use crate::abs::syntax::token::Kind;
 use crate::abs::syntax::tree::{Delta, DeltaClause, File, Formula, Product};
@@ -12,7 +12,7 @@ use crate::rules::UNKNOWN_NAME;
 use crate::source::Span;
 use crate::symbols::{SymbolId, SymbolKind};
 use crate::syntax::Name;
-use crate::wording::{count, list};
+use crate::wording::list;
 
 /// The value of a feature's attribute, or of a delta's parameter.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -67,11 +67,11 @@ impl<'a> Model<'a> {
             for &name in [clause.delta].iter().chain(&clause.after) {
                 self.look_up("delta", &deltas, name);
             }
-            clause.when.iter().for_each(|condition| self.refer_to_features(condition, &features));
+            clause.when.iter().for_each(|condition| self.refer_to_features(condition, &features, true));
         }
         let mut selections = Map::default();
         for product in all_products().filter(|_| !clauses.is_empty() || !features.is_empty()) {
-            self.refer_to_features(&product.features, &features);
+            self.refer_to_features(&product.features, &features, false);
             let selection = self.selection(product, &products, &mut selections, 0);
             let is_chosen = chosen == Some(product.name.text) && self.applied.is_empty();
             let active = clauses
@@ -114,17 +114,18 @@ impl<'a> Model<'a> {
     }
 
     /// An atom of a condition is a feature. Outside braces, one of a product is a product.
-    fn refer_to_features(&mut self, formula: &'a Formula<'a>, features: &Table<'a, ()>) {
+    fn refer_to_features(&mut self, formula: &'a Formula<'a>, features: &Table<'a, ()>, is_condition: bool) {
         match formula {
-            Formula::Atom(_, name) => {
-                features.get(name.text).into_iter().for_each(|found| self.index.refer(name.span, found.2))
+            Formula::Atom(Kind::Upper, name) if is_condition && !matches!(name.text, "True" | "False") => {
+                self.look_up("feature", features, *name);
             }
+            Formula::Atom(..) => {}
             Formula::Features(chosen) => {
                 chosen.iter().for_each(|feature| _ = self.look_up("feature", features, feature.name))
             }
-            Formula::Unary(operand) => self.refer_to_features(operand, features),
+            Formula::Unary(operand) => self.refer_to_features(operand, features, is_condition),
             Formula::Binary(_, operands) => {
-                operands.iter().for_each(|operand| self.refer_to_features(operand, features))
+                operands.iter().for_each(|operand| self.refer_to_features(operand, features, is_condition))
             }
         }
     }
@@ -189,13 +190,7 @@ impl<'a> Model<'a> {
         is_chosen: bool,
     ) -> Vec<Setting> {
         if is_chosen && clause.arguments.len() != delta.parameters.len() {
-            let message = format!(
-                "`{}` takes {}, and is given {}",
-                delta.name.text,
-                count(delta.parameters.len(), "argument"),
-                clause.arguments.len()
-            );
-            self.report(Diagnostic::new(&TYPE_MISMATCH, clause.delta.span, message));
+            self.report(miscount(clause.delta, "argument", delta.parameters.len(), clause.arguments.len()));
         }
         let mut values = Vec::new();
         for (argument, parameter) in clause.arguments.iter().zip(&delta.parameters) {

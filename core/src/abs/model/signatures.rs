@@ -12,7 +12,6 @@ use crate::diagnostic::Diagnostic;
 use crate::hash::{Map, Set};
 use crate::symbols::{SymbolId, SymbolKind};
 use crate::syntax::Name;
-use crate::wording::count;
 
 /// Tags that are understood in every module, whatever it imports.
 const COMMON_TAGS: [&str; 2] = ["Cost", "Deadline"];
@@ -96,13 +95,7 @@ impl<'a> Model<'a> {
             };
         match head {
             _ if arguments.len() != n_parameters => {
-                let message = format!(
-                    "`{}` takes {}, and is given {}",
-                    name.text,
-                    count(n_parameters, "type argument"),
-                    arguments.len()
-                );
-                self.report(Diagnostic::new(&TYPE_MISMATCH, name.span, message));
+                self.report(super::miscount(name, "type argument", n_parameters, arguments.len()));
                 Type::Unknown
             }
             Type::Named(number) => Type::apply(number, arguments),
@@ -274,9 +267,11 @@ impl<'a> Model<'a> {
     }
 
     fn close_supertypes(&mut self, interface: u32, extended: &Map<u32, Vec<u32>>) {
+        // Each interface lists all of its own, so a long chain would cost the square of its length.
+        const MOST_SUPERTYPES: usize = 1000;
         let (mut all, mut seen) = (vec![interface], Set::from_iter([interface]));
         let (mut next, mut is_cyclic) = (0, false);
-        while let Some(&current) = all.get(next) {
+        while let Some(&current) = all.get(next).filter(|_| all.len() <= MOST_SUPERTYPES) {
             let direct =
                 extended.get(&current).map(Vec::as_slice).or(self.interfaces_of(&Type::Named(current)));
             is_cyclic |= extended.get(&current).is_some_and(|direct| direct.contains(&interface));
@@ -285,15 +280,20 @@ impl<'a> Model<'a> {
             );
             next += 1;
         }
+        let fault = match (is_cyclic, all.len() > MOST_SUPERTYPES) {
+            (true, _) => Some("extends itself".to_owned()),
+            (_, true) => Some(format!("has more supertypes than the limit of {MOST_SUPERTYPES}")),
+            _ => None,
+        };
         let info = &mut self.types[interface as usize];
         if let TypeKind::Interface { supertypes, .. } = &mut info.kind {
             *supertypes = all;
         }
-        if is_cyclic {
+        if let Some(fault) = fault {
             let error = Diagnostic::new(
                 &TYPE_MISMATCH,
                 info.name.span,
-                format!("the interface `{}` extends itself", info.name.text),
+                format!("the interface `{}` {fault}", info.name.text),
             );
             self.report(error);
         }

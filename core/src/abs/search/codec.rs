@@ -6,6 +6,7 @@
 //! long list costs one number.
 
 use super::Reduction;
+use crate::abs::machine::state::State;
 use crate::abs::machine::value::Value;
 use crate::abs::machine::{Config, Fuel, Observed};
 use crate::abs::program::{Pc, Program};
@@ -25,6 +26,8 @@ pub(crate) struct Codec<'p> {
     pub(super) interned: Vec<Value>,
     key: Vec<u8>,
     pub(super) scratch: super::encode::Scratch,
+    /// States that are done with. Allocating new ones would take a fifth of a search's time.
+    pub(super) spares: Vec<State>,
 }
 
 /// The first byte of a packed value. Those from `SMALL` on are integers from 0.
@@ -99,6 +102,7 @@ impl<'p> Codec<'p> {
             interned: Vec::new(),
             key: Vec::new(),
             scratch,
+            spares: Vec::new(),
         }
     }
 

@@ -21,18 +21,16 @@ struct Decoder<'d, 'p> {
 
 impl Codec<'_> {
     /// The queued costs get tickets from 1, in the order of their processes.
-    pub(crate) fn decode(&self, bytes: &[u8]) -> State {
-        let mut decoder = Decoder {
-            codec: self,
-            bytes,
-            state: State::default(),
-            met: Vec::with_capacity(32),
-            n_read: 0,
-            payers: Vec::new(),
-            n_tickets: 0,
-        };
+    pub(crate) fn decode(&mut self, bytes: &[u8]) -> State {
+        let state = self.spares.pop().unwrap_or_default().emptied();
+        let mut met = std::mem::take(&mut self.scratch.met);
+        met.clear();
+        let mut decoder =
+            Decoder { codec: self, bytes, state, met, n_read: 0, payers: Vec::new(), n_tickets: 0 };
         decoder.whole_state();
-        decoder.state
+        let Decoder { state, met, .. } = decoder;
+        self.scratch.met = met;
+        state
     }
 }
 
@@ -113,7 +111,7 @@ impl Decoder<'_, '_> {
         self.trailer();
         (0..self.state.processes.len() as u32).for_each(|process| self.state.enlist(process));
         self.payers.sort_unstable();
-        self.state.payers = self.payers.iter().map(|payer| payer.1).collect();
+        self.state.payers.extend(self.payers.iter().map(|payer| payer.1));
     }
 
     fn value(&mut self) -> Value {
@@ -221,12 +219,12 @@ impl Decoder<'_, '_> {
                 }
                 Entry::Object(object) => {
                     let (kind, cog) = (self.word(), self.cog());
-                    let fields = (0..self.codec.program.classes[kind as usize / 2].n_fields)
+                    let fields = (0..self.codec.program.classes[kind as usize / 3].n_fields)
                         .map(|_| self.value())
                         .collect();
                     self.state.objects[object] = Object {
-                        class: kind / 2,
-                        is_dead: kind % 2 == 1,
+                        class: kind / 3,
+                        death: (kind % 3 > 0).then_some(kind % 3 == 2),
                         cog,
                         fields,
                         serial: object.into(),

@@ -20,7 +20,7 @@ pub(super) struct Scratch {
     processes: Vec<u32>,
     /// The place of each payer in its component's queue.
     pub ranks: Vec<u32>,
-    met: Vec<Entry>,
+    pub met: Vec<Entry>,
     /// The living processes, by cog.
     pub members: Vec<(CogId, u64, ProcessId)>,
     pub groups: Vec<super::order::Group>,
@@ -143,18 +143,31 @@ impl Encoder<'_, '_, '_, '_> {
         entry.into_iter().for_each(|entry| self.meet(entry));
     }
 
+    #[inline]
     fn value(&mut self, value: &Value) -> Result<(), Limit> {
-        let (mut next, mut pending) = (Some(value), Vec::new());
-        while let Some(value) = next.take().or_else(|| pending.pop()) {
+        match value {
+            &Value::Object(object) => {
+                self.bytes.push(tag::OBJECT);
+                self.meet(Entry::Object(object));
+            }
+            &Value::Future(future) => {
+                self.bytes.push(tag::FUTURE);
+                self.meet(Entry::Future(future));
+            }
+            Value::Data(data) if data.has_references => self.tree(value)?,
+            _ => {
+                self.codec.intern(value, self.fuel)?;
+                write_plain(self.bytes, value);
+            }
+        }
+        Ok(())
+    }
+
+    /// Data with references in it, which may be too deep for recursion.
+    fn tree(&mut self, root: &Value) -> Result<(), Limit> {
+        let mut pending = vec![root];
+        while let Some(value) = pending.pop() {
             match value {
-                &Value::Object(object) => {
-                    self.bytes.push(tag::OBJECT);
-                    self.meet(Entry::Object(object));
-                }
-                &Value::Future(future) => {
-                    self.bytes.push(tag::FUTURE);
-                    self.meet(Entry::Future(future));
-                }
                 Value::Data(data) if data.has_references => {
                     self.fuel.burn(4)?;
                     self.fuel.budget.hold(2 * self.bytes.len())?;
@@ -163,10 +176,7 @@ impl Encoder<'_, '_, '_, '_> {
                     write(self.bytes, data.parts().len() as u64);
                     pending.extend(data.parts().iter().rev());
                 }
-                _ => {
-                    self.codec.intern(value, self.fuel)?;
-                    write_plain(self.bytes, value);
-                }
+                leaf => self.value(leaf)?,
             }
         }
         Ok(())
@@ -237,7 +247,10 @@ impl Encoder<'_, '_, '_, '_> {
                 }
                 Entry::Object(object) => {
                     let object = &state.objects[object];
-                    write(self.bytes, 2 * object.class + u32::from(object.is_dead));
+                    write(
+                        self.bytes,
+                        3 * object.class + object.death.map_or(0, |is_reported| 1 + u32::from(is_reported)),
+                    );
                     self.meet(Entry::Cog(object.cog));
                     object.fields.iter().try_for_each(|field| self.value(field))?;
                 }

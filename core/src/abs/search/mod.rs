@@ -21,6 +21,9 @@ use crate::num::Rat;
 use run::Schedule;
 use std::collections::BTreeMap;
 
+/// Each witness is replayed from the start, so only this many starving costs get one.
+pub(crate) const MOST_WITNESSES: usize = 100;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Never,

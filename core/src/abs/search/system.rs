@@ -42,17 +42,26 @@ pub(crate) struct System<'p> {
     n_expanded: StateId,
     /// Where each fault was first seen: in a state, or on its edge of this index.
     pub(super) faults: BTreeMap<Fault, (StateId, Option<usize>)>,
-    /// For each condition, the first state in which it is awaited while the clock moves.
+    /// For each condition, the first state in which it is awaited while the clock moves, or is frozen.
     pub(super) awaited: BTreeMap<Pc, (Fault, StateId)>,
     pub cut: Option<Halt>,
     /// The moves of the present edge, while a witness is being built.
     trail: Vec<Move>,
-    spare: Vec<ProcessId>,
+    buffers: Buffers,
+}
+
+/// Kept from one state to the next, to save allocations.
+#[derive(Default)]
+struct Buffers {
+    first_steps: Vec<ProcessId>,
+    later_steps: Vec<ProcessId>,
+    packed: Vec<u8>,
+    label: Vec<u8>,
 }
 
 /// Is shown each successor. It says whether more are wanted.
 pub(crate) type Visitor<'v, 'p> =
-    dyn FnMut(&mut System<'p>, State, Label, &mut Fuel<'_, '_>) -> Result<bool, Limit> + 'v;
+    dyn FnMut(&mut System<'p>, &mut State, Label, &mut Fuel<'_, '_>) -> Result<bool, Limit> + 'v;
 
 impl<'p> System<'p> {
     pub(crate) fn new(
@@ -76,7 +85,7 @@ impl<'p> System<'p> {
             awaited: BTreeMap::new(),
             cut: None,
             trail: Vec::new(),
-            spare: Vec::new(),
+            buffers: Buffers::default(),
         }
     }
 
@@ -131,7 +140,7 @@ impl<'p> System<'p> {
         fuel: &mut Fuel<'_, '_>,
         visit: &mut Visitor<'_, 'p>,
     ) -> Result<(), Limit> {
-        let mut steps = Vec::new();
+        let mut steps = std::mem::take(&mut self.buffers.first_steps);
         let listed = self.steps(&mut state, &mut steps, fuel);
         let Some(is_full) = self.survive(listed)? else { return Ok(()) };
         for index in 0..steps.len().max(1) {
@@ -139,18 +148,25 @@ impl<'p> System<'p> {
             while let Some(values) = script {
                 let is_last = index + 1 >= steps.len() && !self.has_random;
                 fuel.burn(if is_last { 0 } else { 10 * state.size() })?;
-                let mut next = if is_last { std::mem::take(&mut state) } else { state.clone() };
+                let mut copy =
+                    (!is_last).then(|| state.copied_into(self.codec.spares.pop().unwrap_or_default()));
+                let next = copy.as_mut().unwrap_or(&mut state);
                 self.machine.chooser = Chooser::scripted(values);
                 self.trail.clear();
-                let label = self.walk(&mut next, steps.get(index).copied(), is_full, fuel);
+                let label = self.walk(next, steps.get(index).copied(), is_full, fuel);
                 script = self.machine.chooser.next_script();
                 if let Some(label) = self.survive(label)?.flatten()
                     && !visit(self, next, label, fuel)?
                 {
                     return Ok(());
                 }
+                self.codec.spares.extend(copy);
             }
         }
+        self.buffers.first_steps = steps;
+        // A caller that makes its own states must not pile them up here.
+        self.codec.spares.truncate(1);
+        self.codec.spares.push(state);
         Ok(())
     }
 
@@ -176,7 +192,7 @@ impl<'p> System<'p> {
                 }
             }
         }
-        let mut steps = std::mem::take(&mut self.spare);
+        let mut steps = std::mem::take(&mut self.buffers.later_steps);
         for _ in 0..if self.reduction == Reduction::None { 0 } else { LONGEST_CHAIN } {
             // A fault ends the edge, so that its witness ends with it.
             if self.machine.chooser.has_chosen() || !self.machine.faults.is_empty() {
@@ -187,7 +203,7 @@ impl<'p> System<'p> {
             label.is_full |= is_full;
             self.step(state, only, fuel)?;
         }
-        self.spare = steps;
+        self.buffers.later_steps = steps;
         Ok(Some(label))
     }
 
@@ -211,13 +227,17 @@ impl<'p> System<'p> {
         for stuck in state.stuck(program, is_final) {
             self.faults.entry(stuck.fault).or_insert((id, None));
         }
-        for stuck in state.waiting_for_others(program) {
+        self.note_awaited(state, id);
+        Ok(())
+    }
+
+    pub(super) fn note_awaited(&mut self, state: &State, id: StateId) {
+        for stuck in state.waiting_for_others(self.machine.program) {
             let process = &state.processes[stuck.processes[0]];
             if matches!(process.wait, Wait::Condition) && state.cogs[process.cog].active.is_none() {
                 self.awaited.entry(process.thread.frame.pc).or_insert((stuck.fault, id));
             }
         }
-        Ok(())
     }
 
     fn number_label(&mut self, mut label: Label, sites: &[u32]) -> Result<u32, Limit> {
@@ -226,14 +246,15 @@ impl<'p> System<'p> {
         {
             label.costs[ticket as usize - 1].1 = Some(index);
         }
-        let mut key = Vec::with_capacity(2 + 2 * sites.len());
-        write(&mut key, label.n_intervals << 2 | u64::from(label.is_full) << 1 | u64::from(label.is_tick));
+        let key = &mut self.buffers.label;
+        key.clear();
+        write(key, label.n_intervals << 2 | u64::from(label.is_full) << 1 | u64::from(label.is_tick));
         label
             .costs
             .iter()
             .flat_map(|&(site, index)| [site, index.map_or(0, |index| index + 1)])
-            .for_each(|word| write(&mut key, word));
-        let (number, is_new) = self.label_numbers.insert(&key)?;
+            .for_each(|word| write(key, word));
+        let (number, is_new) = self.label_numbers.insert(key)?;
         self.labels.extend(is_new.then_some(label));
         Ok(number)
     }
@@ -249,13 +270,13 @@ impl<'p> System<'p> {
         let fuel = &mut Fuel::new(budget);
         for &edge in edges {
             let (state, mut n_passed) = (self.codec.decode(&bytes), 0);
-            self.expand(state, fuel, &mut |system, mut next, _, fuel| {
+            self.expand(state, fuel, &mut |system, next, _, fuel| {
                 system.machine.faults.clear();
                 n_passed += 1;
                 if n_passed > edge {
                     moves.append(&mut system.trail);
                     bytes.clear();
-                    system.codec.encode(&mut next, &mut bytes, fuel)?;
+                    system.codec.encode(next, &mut bytes, fuel)?;
                 }
                 Ok(n_passed <= edge)
             })?;
@@ -286,17 +307,18 @@ impl TransitionSystem for System<'_> {
             .living()
             .filter_map(|(process, _)| state.payment(process).filter(|payment| payment.is_queued)?.site);
         let (sites, mut packed, mut n_bytes): (Vec<u32>, _, _) =
-            (queued.collect(), Vec::with_capacity(bytes.len() + 32), 0);
-        self.expand(state, fuel, &mut |system, mut next, label, fuel| {
+            (queued.collect(), std::mem::take(&mut self.buffers.packed), 0);
+        self.expand(state, fuel, &mut |system, next, label, fuel| {
             for fault in system.machine.faults.drain(..) {
                 system.faults.entry(fault).or_insert((system.n_expanded, Some(successors.len())));
             }
             packed.clear();
-            system.codec.encode(&mut next, &mut packed, fuel)?;
+            system.codec.encode(next, &mut packed, fuel)?;
             successors.push(system.number_label(label, &sites)?, &packed);
             n_bytes += 2 * packed.len();
             fuel.budget.hold(n_bytes).map(|()| true)
         })?;
+        self.buffers.packed = packed;
         self.n_expanded += 1;
         fuel.settle()
     }

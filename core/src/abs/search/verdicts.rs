@@ -6,7 +6,7 @@
 
 use super::run::Schedule;
 use super::system::{Label, RESTART, System};
-use super::{Behaviour, Reduction};
+use super::{Behaviour, MOST_WITNESSES, Reduction};
 use crate::abs::machine::{Config, Fault, FaultKind, Fuel, Halt};
 use crate::abs::program::Program;
 use crate::budget::{Budget, Limit};
@@ -147,6 +147,14 @@ impl Reader<'_, '_, '_> {
             for stuck in state.stuck(program, false) {
                 self.add_fault(behaviour, stuck.fault, members[0], None)?;
             }
+            self.system.note_awaited(&state, members[0]);
+            for site in state.payers.iter().filter_map(|&process| state.payment(process)?.site) {
+                let site = &mut behaviour.sites[site as usize];
+                if !std::mem::replace(&mut site.is_forever, true) {
+                    site.witness = Some((self.schedule(members[0], &[], None)?, ENDLESS));
+                }
+                behaviour.clear_from = None;
+            }
             let is_known = behaviour.faults.keys().any(|fault| fault.kind == FaultKind::FrozenClock);
             if is_listed && !is_known && !(state.timers.is_empty() && state.payers.is_empty()) {
                 let pc =
@@ -188,6 +196,7 @@ impl Reader<'_, '_, '_> {
                 worst[site as usize] = (waits.longest(node), node);
             }
         }
+        let mut n_starving = 0;
         for ((site, (wait, node)), number) in behaviour.sites.iter_mut().zip(worst).zip(0..) {
             let is_news = if wait == ENDLESS {
                 !site.is_forever || is_complete
@@ -195,7 +204,8 @@ impl Reader<'_, '_, '_> {
                 !site.is_forever && (site.witness.is_none() || is_complete)
             };
             if wait == ENDLESS || wait > site.tolerated {
-                if is_news {
+                n_starving += 1;
+                if is_news && n_starving <= MOST_WITNESSES {
                     let path = waits.worst_path(node, &self.system.labels, self.budget)?;
                     site.witness = Some((self.schedule(waits.nodes[node as usize].0, &path, None)?, wait));
                 }

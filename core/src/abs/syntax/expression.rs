@@ -65,7 +65,7 @@ pub(super) fn expression<'a>(parser: &mut Parser<'a>) -> Parsed<Expression<'a>> 
             let make =
                 if parser.bump().text == "as" { ExpressionKind::As } else { ExpressionKind::Implements };
             let kind = make(Box::new(left), parser.expect(Kind::Upper)?);
-            left = Expression { kind, span: parser.span_from(start) };
+            left = chain(parser, start, Expression { kind, span: parser.span_from(start) }, 0)?;
         }
         Ok(left)
     })
@@ -87,6 +87,16 @@ pub(super) fn precedence(kind: Kind) -> u8 {
 fn binary<'a>(parser: &mut Parser<'a>, looser: u8) -> Parsed<Expression<'a>> {
     let start = parser.span();
     let first = unary(parser)?;
+    chain(parser, start, first, looser)
+}
+
+/// The operators and operands that follow `first`.
+fn chain<'a>(
+    parser: &mut Parser<'a>,
+    start: Span,
+    first: Expression<'a>,
+    looser: u8,
+) -> Parsed<Expression<'a>> {
     let mut rest = Vec::new();
     while precedence(parser.peek()) > looser {
         let operator = parser.peek();

@@ -84,9 +84,17 @@ kinds! {
 }
 
 pub(super) fn tokenize_part(source: Source<'_>, part: Span) -> Parser<'_, Kind> {
-    let mut open_templates = 0_usize;
+    let (mut open_templates, mut is_in_guard) = (0_usize, false);
     Lexer::within(source, part).tokenize(|lexer, first| match first {
-        'a'..='z' | '_' => Some(keyword(lexer.eat_while(is_word_part)).unwrap_or(Kind::Lower)),
+        'a'..='z' | '_' => {
+            let kind = keyword(lexer.eat_while(is_word_part)).unwrap_or(Kind::Lower);
+            is_in_guard |= kind == Kind::Await;
+            Some(kind)
+        }
+        ';' | '{' | '}' => {
+            is_in_guard = false;
+            mark(lexer, first)
+        }
         'A'..='Z' => Some(qualified_name(lexer)),
         '0'..='9' => Some(number(lexer)),
         '.' if starts_fraction(lexer.rest()) => Some(number(lexer)),
@@ -104,10 +112,22 @@ pub(super) fn tokenize_part(source: Source<'_>, part: Span) -> Parser<'_, Kind> 
             open_templates -= 1;
             Kind::TemplateEnd
         }),
-        '−' | '∧' => {
+        '−' | '∧' | '∨' | '¬' | '→' | '≤' | '≥' | '≠' => {
             lexer.bump();
-            let (plain, kind) = if first == '−' { ("-", Kind::Minus) } else { ("&", Kind::Ampersand) };
-            let found = super::paper_only(lexer.span(), format!("ABS writes `{first}` as `{plain}`"));
+            let (plain, kind) = match first {
+                '−' => ("-", Kind::Minus),
+                '∧' if is_in_guard => ("&", Kind::Ampersand),
+                '∧' => ("&&", Kind::And),
+                '∨' => ("||", Kind::Or),
+                '¬' => ("!", Kind::Bang),
+                '≤' => ("<=", Kind::AtMost),
+                '≥' => (">=", Kind::AtLeast),
+                '≠' => ("!=", Kind::Unequal),
+                _ => ("=>", Kind::Arrow),
+            };
+            let complain =
+                if matches!(kind, Kind::Minus | Kind::Ampersand) { super::paper_only } else { syntax_error };
+            let found = complain(lexer.span(), format!("ABS writes `{first}` as `{plain}`"));
             lexer.report(found.fix(format!("Change to `{plain}`"), lexer.span(), plain));
             Some(kind)
         }

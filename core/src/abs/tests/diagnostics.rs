@@ -221,3 +221,119 @@ fn deep_and_wide_text_needs_little_stack() {
             && findings(&format!("type T0 = Int; {doubling} def T200 f(T200 x) = x;")).diagnostics.is_empty()
     );
 }
+
+#[test]
+fn names_pass_round_a_long_cycle_of_modules() {
+    let module = |index: usize| {
+        let next = (index + 1) % 200;
+        format!(
+            "module M{index}; export *; export * from M{next}; import * from M{next}; def Int f{index}() = 1;"
+        )
+    };
+    let modules: String = (0..200).map(module).collect();
+    assert!(findings(&format!("{modules} {{ Int x = f0() + f198(); }}")).diagnostics.is_empty());
+}
+
+#[test]
+fn too_long_a_chain_of_interfaces_is_refused() {
+    let chain = |n: usize| {
+        let links: String =
+            (0..n).map(|level| format!("interface I{} extends I{level} {{}} ", level + 1)).collect();
+        findings(&format!("interface I0 {{}} {links} def I0 up(I{n} it) = it;")).diagnostics
+    };
+    assert!(chain(990).is_empty());
+    assert!(chain(1010)[0].message.ends_with("more supertypes than the limit of 1000"));
+}
+
+#[test]
+fn every_starving_cost_is_reported_and_the_first_hundred_are_told() {
+    let costs = "[Cost: 2] skip; ".repeat(130);
+    let text = format!("class C {{ Unit run() {{ {costs} }} }} {{ DC d = new DC(1); [DC: d] new C(); }}");
+    let found = findings(&text).diagnostics;
+    assert_eq!(found.iter().filter(|found| found.message.contains("always starves")).count(), 130);
+    assert_eq!(found.iter().filter(|found| !found.witness.is_empty()).count(), 100);
+}
+
+#[test]
+fn a_call_on_a_dead_object_is_a_fault_unless_the_death_was_one() {
+    let model = |ending: &str, rest: &str| {
+        format!(
+            "module M; exception X; interface I {{ Unit stop(); }}
+            class C implements I {{ Unit stop() {{ {ending}
+            }} }}
+            {{ I o = new C(); await o!stop(); {rest}
+            }}"
+        )
+    };
+    assert_announced(&model("die X;", "o.stop(); //~ uncaught-exception"));
+    assert_announced(&model("throw X; //~ uncaught-exception", "o.stop();"));
+    assert_announced(&model(
+        "throw X; //~ uncaught-exception",
+        "try o.stop(); catch _ => skip; Fut<Int> f; Int x = f.get; //~ uncaught-exception",
+    ));
+    assert_announced("module M; { throw ObjectDeadException; } //~ uncaught-exception");
+}
+
+#[test]
+fn die_in_a_plain_call_kills_the_callee_alone() {
+    assert_announced(
+        "module M; exception X; interface I { Unit stop(); Unit go(); }
+        class C implements I { Unit stop() { die X; } Unit go() { } }
+        { I o = new local C(); try o.stop(); catch X => skip;
+          o.go(); //~ uncaught-exception
+        }",
+    );
+}
+
+#[test]
+fn a_frozen_clock_hides_no_cost_and_no_wait() {
+    assert_announced(
+        "class W { Unit run() { [Cost: 5] skip; } } //~ permanent-starvation
+        class Spin { Unit run() { while (True) suspend; } } //~ frozen-clock
+        { DC d = new DC(1); [DC: d] new W(); new Spin(); }",
+    );
+    assert_announced(
+        "class C { Bool ok = False; Unit run() { await ok; } } //~ blocked-forever
+        class Spin { Unit run() { while (True) suspend; } }
+        { new C(); new Spin(); }",
+    );
+}
+
+#[test]
+fn what_would_have_no_effect_is_pointed_out() {
+    assert_announced(
+        "module M; import * from ABS.DC;
+        class C { Unit run(Int n) { } } //~ legacy-syntax
+        { DC d = thisDC();
+          [DC: d] { new C(); } //~ free-cost
+        }
+        delta D;
+        productline L; features Fast;
+        delta D when Fsat || False; //~ unknown-name
+        product P(Fast);",
+    );
+}
+
+#[test]
+fn corners_of_the_language_and_the_library() {
+    assert_announced(
+        "module M; import Cost, DC from ABS.DC; import * from ABS.StdLib.Exceptions; interface I { }
+        def Bool f(Object o, Bool b) = o implements I && b || (o as I != null);
+        def List<Int> g() = map((String s) => strlen(s))(list[1, 2]); //~ type-mismatch
+        def Int h() = foldl((Int n, Int sum) => n + sum)(list[1 / 2], 0); //~ type-mismatch
+        def List<String> k() = map(head)(list[list[\"a\"]]);",
+    );
+}
+
+#[test]
+fn the_fixes_for_signs_from_a_paper_give_valid_abs() {
+    let mut text =
+        "module M; def Bool f(Bool x) = case x { _ → x ∧ x ∨ ¬x }; { await 2 ≥ −1 ∧ True; }".to_owned();
+    while let Some(first) = findings(&text).diagnostics.first() {
+        text = first.fixes[0].apply(&text);
+    }
+    assert_eq!(
+        text,
+        "module M; def Bool f(Bool x) = case x { _ => x && x || !x }; { await 2 >= -1 & True; }"
+    );
+}
