@@ -87,6 +87,9 @@ pub(super) fn answers(answers: &Answers) -> String {
             rows.push(vec![service, own.text.clone(), bounds(&own.measure), verdict(own.verdict), lack]);
         }
     }
+    if answers.services.iter().flat_map(|answer| &answer.constraints).all(|own| own.verdict.is_none()) {
+        return table(rows);
+    }
     let with = |verdict| answers.services.iter().filter(move |answer| answer.verdict == verdict).count();
     let mut summary = format!(
         "{} of {} proved to meet every requirement",

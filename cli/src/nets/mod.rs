@@ -9,6 +9,7 @@ use servlens_engine::nets::{self, ComposeOptions, QueryOptions};
 use std::path::PathBuf;
 
 #[derive(clap::Subcommand)]
+#[command(defer = true)]
 pub(crate) enum Command {
     /// Bound the messages of an open net, and judge its requirements
     Profile(profile::Arguments),

@@ -120,7 +120,7 @@ fn holds_linda_output(path: &Path) -> bool {
     path.is_file()
         && std::fs::read_to_string(path).is_ok_and(|text| {
             let has_word = |word| text.split_whitespace().any(|own| own == word);
-            let is_formula = text.trim() == "()"
+            let is_formula = text.trim().split(" OR ").all(|part| part == "()")
                 || (text.starts_with("((") && text.contains(" <= ") && text.trim_end().ends_with(')'));
             text.is_empty() || is_formula || (has_word("FINALMARKINGS") && has_word("BOUNDS"))
         })

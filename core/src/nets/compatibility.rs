@@ -34,7 +34,7 @@ pub fn fit(
     relaxation: &dyn Relaxation,
     budget: &mut Budget<'_>,
 ) -> Fit {
-    let mut errors = plain_conflicts(services, wiring, span);
+    let mut errors = plain_conflicts(services, wiring, span, nets);
     if !errors.is_empty() {
         return Fit::Incompatible(errors);
     }
@@ -78,12 +78,21 @@ pub fn fit(
 }
 
 /// Services that cannot terminate at all, and channels whose two ends allow no common count.
-fn plain_conflicts(services: &[Summary], wiring: &Wiring, span: Span) -> Vec<Diagnostic> {
-    let hopeless = services.iter().filter(|summary| summary.constraints.is_none());
-    let messages =
-        hopeless.map(|summary| format!("{} cannot terminate with any partner", quote(&summary.service)));
-    let mut errors: Vec<_> =
-        messages.map(|message| Diagnostic::new(&INCOMPATIBLE_SERVICES, span, message)).collect();
+fn plain_conflicts(
+    services: &[Summary],
+    wiring: &Wiring,
+    span: Span,
+    nets: Option<&[&Net]>,
+) -> Vec<Diagnostic> {
+    let hopeless = |index: usize| {
+        let message = format!("{} cannot terminate with any partner", quote(&services[index].service));
+        let error = Diagnostic::new(&INCOMPATIBLE_SERVICES, span, message);
+        services[index].constraints.is_none().then(|| match nets {
+            Some(nets) => error.label(nets[index].ending_span, "no run gets here"),
+            None => error,
+        })
+    };
+    let mut errors: Vec<_> = (0..services.len()).filter_map(hopeless).collect();
     let ranges: Vec<_> = services.iter().map(Summary::ranges).collect();
     for channel in &wiring.channels {
         let [first, second] = channel.ends[..] else { continue };

@@ -1,7 +1,7 @@
 //! Joins open nets at the interface names that they share.
 //!
-//! An output and an input of one name become an internal place, which must be empty at the end. Two
-//! transitions with the same shared synchronous labels become one. All other names stay open.
+//! An output and an input of one name become an internal place, which must be empty at the end.
+//! Transitions that agree on the synchronous labels that their nets share become one. All other names stay open.
 
 use super::model::{Counts, Ending, Event, EventKind, Net, Place, Requirement, Transition, gather};
 use super::rules::INTERFACE_CLASH;
@@ -11,6 +11,7 @@ use crate::budget::{Budget, Limit};
 use crate::hash::Map;
 use crate::ilp::{Formula, Linear, Range};
 use crate::wording::quote;
+use std::collections::VecDeque;
 
 /// A longer product of final markings is written as a condition.
 const MOST_MARKINGS: usize = 1_000;
@@ -112,7 +113,7 @@ pub fn compose(parts: &[(&str, &Net)], wiring: &Wiring, budget: &mut Budget<'_>)
     }
 
     // Until the end, the events of these transitions are channels.
-    let mut transitions = Vec::new();
+    let mut joints = Vec::new();
     for (index, (service, net)) in parts.iter().enumerate() {
         let own = net.transitions.iter().map(|transition| {
             let [mut consume, mut produce] =
@@ -127,17 +128,14 @@ pub fn compose(parts: &[(&str, &Net)], wiring: &Wiring, budget: &mut Budget<'_>)
                 }
             }
             let [consume, produce, events] = [consume, produce, events].map(gather);
-            Transition {
-                name: format!("{service}.{}", transition.name),
-                span: transition.span,
-                consume,
-                produce,
-                events,
-            }
+            let name = format!("{service}.{}", transition.name);
+            let transition = Transition { name, span: transition.span, consume, produce, events };
+            Joint { transition, services: vec![index] }
         });
         let is_due = |channel: usize| wiring.channels[channel].ends.get(1).is_some_and(|end| end.0 == index);
-        transitions = fuse(transitions, own.collect(), is_due, budget)?;
+        joints = fuse(joints, own.collect(), is_due, budget)?;
     }
+    let mut transitions: Vec<Transition> = joints.into_iter().map(|joint| joint.transition).collect();
     for transition in &mut transitions {
         transition.name = namer.fresh(&transition.name);
         transition.events.iter_mut().for_each(|(channel, _)| *channel = new_index[*channel]);
@@ -166,40 +164,64 @@ fn shifted(counts: &Counts, offset: usize) -> Counts {
     counts.iter().map(|&(place, count)| (place + offset, count)).collect()
 }
 
-/// Pairs the transitions of two sides that have the same labels among those that the sides share.
+/// A transition of the composition so far, and the services that take part in it.
+struct Joint {
+    transition: Transition,
+    services: Vec<usize>,
+}
+
+impl Joint {
+    fn and(&self, later: &Joint) -> Joint {
+        let (first, second) = (&self.transition, &later.transition);
+        let both = |arcs: fn(&Transition) -> &Counts| gather([&arcs(first)[..], arcs(second)].concat());
+        let transition = Transition {
+            name: format!("{}+{}", first.name, second.name),
+            span: first.span,
+            consume: both(|t| &t.consume),
+            produce: both(|t| &t.produce),
+            events: both(|t| &t.events),
+        };
+        Joint { transition, services: [&self.services[..], &later.services].concat() }
+    }
+}
+
+/// Joins each new transition with old ones, of different services, that together have just its shared labels.
 fn fuse(
-    old: Vec<Transition>,
-    new: Vec<Transition>,
+    old: Vec<Joint>,
+    new: Vec<Joint>,
     is_shared: impl Fn(usize) -> bool,
     budget: &mut Budget<'_>,
-) -> Result<Vec<Transition>, Limit> {
+) -> Result<Vec<Joint>, Limit> {
+    let split = |mut joint: Joint| {
+        let labels = joint.transition.events.extract_if(.., |&mut (channel, _)| is_shared(channel));
+        (labels.collect::<Counts>(), joint)
+    };
+    budget.spend(4 * (old.len() + new.len()) as u64)?;
     let mut fused = Vec::new();
-    let mut waiting: Map<Counts, Vec<Transition>> = Map::default();
-    for (is_new, mut transition) in
-        old.into_iter().map(|old| (false, old)).chain(new.into_iter().map(|new| (true, new)))
-    {
-        budget.spend(4)?;
-        let labels: Counts =
-            transition.events.extract_if(.., |&mut (channel, _)| is_shared(channel)).collect();
-        if labels.is_empty() {
-            fused.push(transition);
-        } else if !is_new {
-            waiting.entry(labels).or_default().push(transition);
-        } else {
-            for other in waiting.get(&labels).into_iter().flatten() {
-                let both =
-                    |arcs: fn(&Transition) -> &Counts| gather([&arcs(other)[..], arcs(&transition)].concat());
-                let (consume, produce, events) =
-                    (both(|t| &t.consume), both(|t| &t.produce), both(|t| &t.events));
-                budget.spend(16 + (consume.len() + produce.len()) as u64)?;
-                budget.hold(fused.len().saturating_mul(512))?;
-                fused.push(Transition {
-                    name: format!("{}+{}", other.name, transition.name),
-                    span: other.span,
-                    consume,
-                    produce,
-                    events,
-                });
+    let mut by_first_label: Map<(usize, i64), Vec<(Counts, Joint)>> = Map::default();
+    for (labels, joint) in old.into_iter().map(split) {
+        match labels.first() {
+            Some(&first) => by_first_label.entry(first).or_default().push((labels, joint)),
+            None => fused.push(joint),
+        }
+    }
+    for start in new.into_iter().map(split) {
+        let mut unfinished = VecDeque::from([start]);
+        while let Some((lacking, joint)) = unfinished.pop_front() {
+            let Some(first) = lacking.first() else {
+                fused.push(joint);
+                continue;
+            };
+            for (labels, other) in by_first_label.get(first).into_iter().flatten() {
+                budget
+                    .spend(16 + (other.transition.consume.len() + other.transition.produce.len()) as u64)?;
+                budget.hold((fused.len() + unfinished.len()).saturating_mul(512))?;
+                if labels.iter().all(|label| lacking.binary_search(label).is_ok())
+                    && other.services.iter().all(|service| !joint.services.contains(service))
+                {
+                    let rest = lacking.iter().copied().filter(|label| labels.binary_search(label).is_err());
+                    unfinished.push_back((rest.collect(), other.and(&joint)));
+                }
             }
         }
     }

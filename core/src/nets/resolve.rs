@@ -81,19 +81,15 @@ pub fn resolve(source: Source<'_>, tree: &Tree<'_>, findings: &mut Findings) -> 
     reader.finish(source, findings);
     let ending = ending.unwrap_or(Ending::Condition(Formula::FALSE));
     let net = Net { places, events, transitions, ending, ending_span: tree.ending_span, requirements };
+    let partner = |&comment: &Span| {
+        syntax::comments::partner(source, comment).map_err(|warning| findings.report(*warning)).ok()?
+    };
     Resolved {
         net,
         is_usable,
         decoration: tree.decoration,
-        partners: tree.comments.iter().filter_map(|&comment| partner(source, comment)).collect(),
+        partners: tree.comments.iter().filter_map(partner).collect(),
     }
-}
-
-fn partner(source: Source<'_>, comment: Span) -> Option<Span> {
-    let rest = source.slice(comment).trim_start().strip_prefix("partner")?.trim_start().strip_prefix('"')?;
-    let path = rest.trim_end().strip_suffix('"').filter(|path| !path.contains('"'))?;
-    let start = comment.end - rest.len() as u32;
-    Some(Span { start, end: start + path.len() as u32, ..comment })
 }
 
 /// A use that is spelt with other escapes than its declaration is left out, so that renaming stays safe.

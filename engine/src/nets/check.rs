@@ -17,7 +17,7 @@ use servlens_core::{Budget, Depth, Diagnostic, Findings, Severity, Span};
 
 pub(crate) fn check(session: &mut Session<'_>, file: &File, depth: Depth) -> Findings {
     let mut findings = Findings::default();
-    if has_extension(&file.path, "etc") {
+    if file.language == Some(Language::Etc) {
         check_constraint_file(session, file, depth, &mut findings);
         return findings;
     }
@@ -118,7 +118,7 @@ impl Party {
     }
 }
 
-/// `NAME.etc` constrains `NAME.owfn`, or else `NAME.pnml`.
+/// `NAME.etc` or `NAME.et` speaks of `NAME.owfn`, or else `NAME.pnml`.
 fn check_constraint_file(session: &mut Session<'_>, file: &File, depth: Depth, findings: &mut Findings) {
     let (source, service) = (file.source(), service_name(&file.path));
     let is_there =
@@ -133,7 +133,7 @@ fn check_constraint_file(session: &mut Session<'_>, file: &File, depth: Depth, f
         }
     };
     let mut reader = TermReader::new(net.events.iter().map(|event| event.name.as_str()));
-    let requirements = reader.linda_file(source, true);
+    let requirements = reader.linda_file(source, !has_extension(&file.path, "et"));
     findings.symbols = own.symbols;
     reader.finish(source, findings);
     if depth == Depth::Behaviour {

@@ -51,6 +51,7 @@ pub fn compatible(request: Request<'_>, paths: &[PathBuf]) -> Outcome<Compatibil
     let mut session = session_for(request, paths)?;
     let share = session.budget.left() / 2 / paths.len() as u64;
     let (mut summaries, mut nets, mut span) = (Vec::new(), Vec::new(), Span::default());
+    let mut findings = Findings::default();
     for path in paths {
         if has_extension(path, "json") {
             let file = session.open(path)?;
@@ -65,6 +66,7 @@ pub fn compatible(request: Request<'_>, paths: &[PathBuf]) -> Outcome<Compatibil
             );
             span = loaded.net.ending_span;
             nets.push(loaded.net);
+            findings.diagnostics.extend(loaded.warnings);
         }
     }
     tell_apart(summaries.iter_mut().map(|summary| &mut summary.service));
@@ -74,11 +76,10 @@ pub fn compatible(request: Request<'_>, paths: &[PathBuf]) -> Outcome<Compatibil
 
     let nets: Vec<&Net> = nets.iter().collect();
     let nets = Some(&nets[..]).filter(|nets| nets.len() == paths.len());
-    let mut findings = Findings::default();
     let (verdict, run) = match fit(&summaries, nets, &wiring, span, &Minilp, &mut session.budget) {
         Fit::CanTerminate(composed, run) => ("can-terminate", Some(stretches(&composed, &run))),
         Fit::Incompatible(errors) => {
-            findings.diagnostics = errors;
+            findings.diagnostics.extend(errors);
             ("incompatible", None)
         }
         Fit::Unknown(limit) => {

@@ -3,7 +3,7 @@
 use super::check::soften;
 use super::load::{self, Loaded};
 use super::relaxation::Minilp;
-use super::report::{Constraint, Interval, Measure, as_object};
+use super::report::{Constraint, Interval, Measure};
 use super::stored;
 use crate::report::Location;
 use crate::session::{Request, Session};
@@ -43,7 +43,7 @@ pub struct Profile {
     pub status: &'static str,
     /// No limit cut any part short.
     pub complete: bool,
-    #[serde(serialize_with = "as_object")]
+    #[serde(serialize_with = "crate::report::as_object")]
     pub events: Vec<(String, Interval)>,
     pub interface: Vec<InterfaceEvent>,
     pub relations: Vec<String>,
@@ -83,7 +83,8 @@ pub fn profile(request: Request<'_>, path: &Path, options: ProfileOptions) -> Ou
     requirements.extend(from_files);
     requirements.extend(load::requirements(&mut session, &net.events, &[], &options.require)?);
     let levels = Levels { singles: options.singles, sums: options.sums, differences: options.differences };
-    let terms = linda::terms(&net, levels).map_err(|limit| cannot("pair the events", limit))?;
+    let terms =
+        linda::terms(&net, levels, &mut session.budget).map_err(|limit| cannot("pair the events", limit))?;
     requirements.extend(terms.into_iter().map(|term| Requirement {
         text: spell_term(&term, &net.events),
         span: net.ending_span,

@@ -95,11 +95,3 @@ impl Constraint {
         }
     }
 }
-
-/// Writes pairs as one JSON object, in their order.
-pub(super) fn as_object<S: Serializer, V: Serialize>(
-    pairs: &[(String, V)],
-    serializer: S,
-) -> Result<S::Ok, S::Error> {
-    serializer.collect_map(pairs.iter().map(|(key, value)| (key, value)))
-}

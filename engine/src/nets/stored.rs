@@ -1,6 +1,6 @@
 //! Profiles as JSON files, which outlive their nets.
 
-use super::report::{Interval, as_object};
+use super::report::Interval;
 use crate::report::Exact;
 use crate::session::File;
 use serde::{Deserialize, Serialize};
@@ -24,7 +24,7 @@ const MOST_DIGITS: usize = 100_000;
 pub(super) fn write(summary: &Summary) -> String {
     #[derive(Serialize)]
     struct Entry {
-        #[serde(serialize_with = "as_object")]
+        #[serde(serialize_with = "crate::report::as_object")]
         term: Vec<(String, Exact)>,
         bounds: Interval,
     }

@@ -5,7 +5,7 @@ use super::{Condition, count};
 use crate::Diagnostic;
 use crate::ilp::{Formula, Range};
 use crate::nets::rules::AMBIGUOUS_CONDITION;
-use crate::syntax::{Name, Parsed, Parser};
+use crate::syntax::{Name, Parsed, Parser, syntax_error};
 
 /// After a failure the condition still lists the names that were read.
 pub(super) fn condition<'a>(parser: &mut Parser<'a, Kind>) -> (Condition<'a>, Parsed<()>) {
@@ -33,6 +33,7 @@ fn chain<'a>(parser: &mut Parser<'a, Kind>, condition: &mut Condition<'a>) -> Pa
                 openers.pop();
                 follows_or = false;
             }
+            refuse_foreign_sign(parser)?;
             let operator = parser.peek();
             if !matches!(operator, Kind::And | Kind::Or) {
                 return openers
@@ -69,14 +70,23 @@ fn operand<'a>(parser: &mut Parser<'a, Kind>, condition: &mut Condition<'a>) -> 
             return parser.expect_closer(Kind::Close, opener).map(|_| formula);
         }
         Kind::AllEmpty | Kind::OthersEmpty => condition.empties_others = true,
-        Kind::True | Kind::False | Kind::OtherInternalEmpty | Kind::OtherExternalEmpty => {}
+        Kind::OtherInternalEmpty => {
+            let warning = Diagnostic::new(&AMBIGUOUS_CONDITION, parser.span(), "this empties no place")
+                .note("the Petri Net API reads it so too, but Fiona empties the other places");
+            parser.report(warning.fix("Empty the other places", parser.span(), "ALL_OTHER_PLACES_EMPTY"));
+        }
+        Kind::True | Kind::False | Kind::OtherExternalEmpty => {}
         _ => return Err(parser.expected("a condition such as `done = 1`")),
     }
     Ok(if parser.bump().text == "FALSE" { Formula::FALSE } else { Formula::TRUE })
 }
 
 fn comparison<'a>(parser: &mut Parser<'a, Kind>, condition: &mut Condition<'a>) -> Parsed<Formula> {
+    if parser.nth(1).kind == Kind::Open || parser.current().text == "¬" {
+        refuse_foreign_sign(parser)?;
+    }
     let place = parser.bump();
+    refuse_foreign_sign(parser)?;
     let operator = parser.peek();
     let to_range: fn(i64) -> Range = match operator {
         Kind::Equal | Kind::Unequal | Kind::Hash => Range::exactly,
@@ -101,6 +111,26 @@ fn comparison<'a>(parser: &mut Parser<'a, Kind>, condition: &mut Condition<'a>) 
     parser.bump();
     let formula = Formula::Within(condition.compared.len() - 1, to_range(sign * size));
     Ok(if matches!(operator, Kind::Unequal | Kind::Hash) { formula.negated() } else { formula })
+}
+
+/// Almost any word is a name in oWFN, so a sign from a paper or another language shows only here.
+fn refuse_foreign_sign(parser: &mut Parser<'_, Kind>) -> Parsed<()> {
+    let Name { text, mut span } = parser.current();
+    let plain = match text {
+        "≥" | "⩾" => ">=",
+        "≤" | "⩽" => "<=",
+        "≠" => "<>",
+        "!" if parser.source().text[span.end as usize..].starts_with('=') => {
+            span.end += 1;
+            "<>"
+        }
+        "∧" | "&&" | "and" => "AND",
+        "∨" | "||" | "or" => "OR",
+        "¬" | "!" | "not" => "NOT",
+        _ => return Ok(()),
+    };
+    let error = syntax_error(span, format!("oWFN writes this as `{plain}`"));
+    Err(parser.fail(error.fix(format!("Change to `{plain}`"), span, plain)))
 }
 
 pub(crate) const BLANKS_NEEDED: &str = "`<`, `>` and `#` can be part of a name, so write blanks round them";

@@ -1,5 +1,6 @@
 //! A net as it is written, with names not yet resolved. The oWFN and PNML readers both give this tree.
 
+pub(super) mod comments;
 mod condition;
 mod owfn;
 pub mod terms;

@@ -1,5 +1,6 @@
 //! Linear terms over events: requirements, and the entries of Linda's term and constraint files.
 
+use super::comments;
 use super::words::{Kind, token};
 use crate::hash::Map;
 use crate::ilp::{Linear, Range};
@@ -53,23 +54,8 @@ impl<'n> TermReader<'n> {
 
     /// Reads the inside of a comment, if it starts with the word `require`.
     pub fn comment(&mut self, source: Source<'_>, comment: Span) -> Option<Requirement> {
-        let text = source.slice(comment).trim_start();
-        let (keyword, rest) = text.split_at_checked("require".len())?;
-        if !keyword.eq_ignore_ascii_case("require")
-            || rest.starts_with(|next: char| next.is_alphanumeric() || next == '_')
-        {
-            return None;
-        }
-        if rest.contains(['=', '<', '>', '≤', '≥', '≠']) {
-            let body = rest.strip_prefix(':').unwrap_or(rest);
-            return self.requirement(source, Span { start: comment.end - body.len() as u32, ..comment });
-        }
-        let start = comment.end - text.len() as u32;
-        let span = Span { start, end: start + text.trim_end().len() as u32, ..comment };
-        let message = "this comment starts with `require` but compares nothing, so it is not checked";
-        let warning = Diagnostic::new(&IGNORED_REQUIREMENT, span, message);
-        self.diagnostics.push(warning.help("write a comparison, as in `require coin = 1`"));
-        None
+        let found = comments::requirement(source, comment).map_err(|warning| self.diagnostics.push(*warning));
+        self.requirement(source, found.ok()??)
     }
 
     /// Reads one comparison, such as `0 <= a - b <= 1`.
@@ -153,6 +139,15 @@ impl Grammar<'_, '_, '_> {
             (left.term.plus(&Int::new(-1), &right.term), allowed.shifted(&(right.constant - left.constant)))
         };
         let requirement = self.finish(start, term, Some(demanded));
+        let mut numbers = requirement.text.split(|character: char| !character.is_ascii_digit());
+        if let Some(name) =
+            numbers.find(|name| requirement.term.is_empty() && self.reader.events.contains_key(name))
+        {
+            let message =
+                format!("`{name}` reads as a number here, so the event of that name is not checked");
+            let warning = Diagnostic::new(&IGNORED_REQUIREMENT, requirement.span, message);
+            self.reader.diagnostics.push(warning.help(format!("write `\"{name}\"`")));
+        }
         self.parser.eat(Kind::Semicolon);
         if !self.parser.at_end() {
             let error = self.parser.expectation("the end of the requirement");

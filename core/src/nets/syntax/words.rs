@@ -39,7 +39,7 @@ impl TokenKind for Kind {
     }
 }
 
-const SIGNS: [(&str, Kind); 18] = [
+const SIGNS: [(&str, Kind); 25] = [
     ("==", Kind::Equal),
     ("=", Kind::Equal),
     ("!=", Kind::Unequal),
@@ -48,12 +48,19 @@ const SIGNS: [(&str, Kind); 18] = [
     (">=", Kind::AtLeast),
     ("≤", Kind::AtMost),
     ("≥", Kind::AtLeast),
+    ("⩽", Kind::AtMost),
+    ("⩾", Kind::AtLeast),
+    ("≠", Kind::Unequal),
     ("<", Kind::Less),
     (">", Kind::Greater),
     ("+", Kind::Plus),
     ("-", Kind::Minus),
     ("−", Kind::Minus),
+    ("–", Kind::Minus),
     ("*", Kind::Times),
+    ("×", Kind::Times),
+    ("·", Kind::Times),
+    ("∗", Kind::Times),
     ("(", Kind::Open),
     (")", Kind::Close),
     (";", Kind::Semicolon),
@@ -65,7 +72,7 @@ fn ends_word(character: char) -> bool {
 }
 
 fn may_end_name(character: char) -> bool {
-    ends_word(character) || "+-−*<>≤≥!".contains(character)
+    ends_word(character) || "+-−–*×·∗<>≤≥⩽⩾≠!“”∧∨∞".contains(character)
 }
 
 /// An event's name as a term must write it.

@@ -9,6 +9,8 @@ use crate::nets::model::{EventKind, Net};
 use crate::num::Int;
 
 const MOST_PAIRED: usize = 1_000;
+/// With its bounds, and its line in the report.
+const BYTES_FOR_A_TERM: usize = 550;
 
 /// Which terms to make of the inputs and outputs.
 #[derive(Clone, Copy, Default)]
@@ -18,7 +20,7 @@ pub struct Levels {
     pub differences: bool,
 }
 
-pub fn terms(net: &Net, levels: Levels) -> Result<Vec<Linear>, Limit> {
+pub fn terms(net: &Net, levels: Levels, budget: &mut Budget<'_>) -> Result<Vec<Linear>, Limit> {
     let events: Vec<usize> =
         (0..net.events.len()).filter(|&event| net.events[event].kind != EventKind::Synchronous).collect();
     let mut terms: Vec<Linear> =
@@ -33,6 +35,9 @@ pub fn terms(net: &Net, levels: Levels) -> Result<Vec<Linear>, Limit> {
     } else if events.len() > MOST_PAIRED {
         return Err(Limit::Fixed("the net has more than 1,000 inputs and outputs"));
     }
+    let n_pairs = events.len().pow(2) / 2 * signs.len();
+    budget.hold(n_pairs * BYTES_FOR_A_TERM)?;
+    budget.spend(n_pairs as u64)?;
     for (position, &first) in events.iter().enumerate() {
         for &second in &events[position + 1..] {
             terms.extend(signs.iter().map(|sign| Linear::unit(first).plus(sign, &Linear::unit(second))));

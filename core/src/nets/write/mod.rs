@@ -11,7 +11,7 @@ use super::model::Net;
 use super::rules::LOSSY_EXPORT;
 use crate::Diagnostic;
 use crate::hash::{Map, Set};
-use crate::wording::quote;
+use crate::wording::{count, quote};
 
 /// Hands out names that nothing else has.
 #[derive(Default)]
@@ -44,29 +44,42 @@ impl Net {
         events.chain(places).chain(self.transitions.iter().map(|transition| transition.name.as_str()))
     }
 
-    /// Changes the names that a format cannot hold. Partners know an event by its name, so that gets a warning.
+    /// Changes the names that a format cannot hold. Partners know events and ports by name, so each gets a warning.
     pub fn respell(&mut self, format: &str, spell: impl Fn(&str) -> String) -> Vec<Diagnostic> {
-        let mut namer = Namer::reserving(self.names());
+        let mut namer = Namer::reserving(
+            self.names().chain(self.events.iter().filter_map(|event| event.port.as_deref())),
+        );
         let mut change = |name: &mut String| {
             let wish = spell(name);
             (wish != *name).then(|| std::mem::replace(name, namer.fresh(&wish)))
         };
+        let warning = |span, old: &str, new: &str| {
+            let message =
+                format!("{format} cannot hold the name {}, so it becomes {}", quote(old), quote(new));
+            Diagnostic::new(&LOSSY_EXPORT, span, message)
+        };
         let mut warnings = Vec::new();
+        let mut ports: Map<String, String> = Map::default();
         for event in &mut self.events {
-            event.port = event.port.as_deref().map(&spell);
-            if let Some(old) = change(&mut event.name) {
-                let message = format!(
-                    "{format} cannot hold the name {}, so it becomes {}",
-                    quote(&old),
-                    quote(&event.name)
-                );
-                warnings.push(Diagnostic::new(&LOSSY_EXPORT, event.span, message));
+            warnings.extend(change(&mut event.name).map(|old| warning(event.span, &old, &event.name)));
+            let Some(port) = &mut event.port else { continue };
+            if let Some(new) = ports.get(port) {
+                port.clone_from(new);
+            } else if let Some(old) = change(port) {
+                warnings.push(warning(event.span, &old, port));
+                ports.insert(old, port.clone());
             }
         }
-        let places = self.places.iter_mut().map(|place| &mut place.name);
-        places
-            .chain(self.transitions.iter_mut().map(|transition| &mut transition.name))
-            .for_each(|name| drop(change(name)));
+        let places = self.places.iter_mut().map(|place| (&mut place.name, place.span));
+        let nodes = places
+            .chain(self.transitions.iter_mut().map(|transition| (&mut transition.name, transition.span)));
+        let mut renamed = nodes.filter_map(|(name, span)| change(name).map(|old| warning(span, &old, name)));
+        if let Some(first) = renamed.next() {
+            warnings.push(match renamed.count() {
+                0 => first,
+                n => first.note(format!("so too for {} of places and transitions", count(n, "more name"))),
+            });
+        }
         warnings
     }
 

@@ -85,8 +85,11 @@ impl<'d> Reader<'d, '_> {
                 }));
                 return true;
             }
-            "finalmarkings" => {
+            "finalmarkings" | "finalMarkings" => {
                 self.tree.ending_span = element.tag_span;
+                if self.document.child(element, "place").is_some() {
+                    self.marking(element);
+                }
                 return true;
             }
             "marking" => self.marking(element),
@@ -96,6 +99,11 @@ impl<'d> Reader<'d, '_> {
             "place" if element.attribute("idref").is_none() => self.place(element),
             "transition" => self.transition(element),
             "arc" => self.arcs.push(element),
+            "inhibitorArc" | "resetArc" | "readArc" | "transportArc" | "inputArc" | "outputArc" => {
+                let message = format!("{} is not supported", quote(element.tag));
+                let error = Diagnostic::new(&UNSUPPORTED_NET, element.tag_span, message);
+                self.findings.report(error.help("an ordinary arc is written `arc`"));
+            }
             "referencePlace" | "referenceTransition" => {
                 let ends = self.required(element, "id").zip(self.required(element, "ref"));
                 self.tree.mentions.extend(ends.map(|(_, target)| target));
@@ -153,15 +161,20 @@ impl<'d> Reader<'d, '_> {
         if let Some(text) = child("text") {
             return count(text.text()).map_err(|error| self.findings.report(*error)).ok();
         }
-        if let Some(value) =
-            child("value").filter(|value| value.text().text.rsplit(',').next() != Some(&default.to_string()))
-        {
-            let message = format!("`value` is not standard PNML, so this counts as {default}");
-            let warning = Diagnostic::new(&UNSUPPORTED_NET, value.tag_span, message)
-                .help("write the number in a `text` element");
+        let value = child("value").or_else(|| self.document.child(child("token")?, "value"));
+        self.pass_over(value.or(holder).map(Element::text), default);
+        Some(default)
+    }
+
+    /// Warns of a number in a place where standard PNML has none. PIPE writes a colour and a comma before it.
+    fn pass_over(&mut self, written: Option<Name<'_>>, default: i64) {
+        let Some(Name { text, span }) = written.filter(|written| !written.text.is_empty()) else { return };
+        if text.split_once(',').map_or(text, |(_, number)| number) != default.to_string() {
+            let message = format!("this is not standard PNML, so it counts as {default}");
+            let warning =
+                Diagnostic::new(&UNSUPPORTED_NET, span, message).help("write the number in a `text` element");
             self.findings.report(Diagnostic { severity: Severity::Warning, ..warning });
         }
-        Some(default)
     }
 
     fn is_plain(&mut self, element: &'d Element<'d>) -> bool {
@@ -195,6 +208,13 @@ impl<'d> Reader<'d, '_> {
         let tokens =
             self.number(self.document.child(element, "initialMarking"), 0).filter(|_| self.is_plain(element));
         self.tree.has_broken_marking |= tokens.is_none();
+        self.pass_over(element.attribute("initialMarking"), 0);
+        if let Some(own) = self.document.child(element, "finalMarking") {
+            let warning =
+                Diagnostic::new(&UNSUPPORTED_NET, own.tag_span, "a place's own final marking is not read")
+                    .help("list the place in a `marking` under `finalmarkings`");
+            self.findings.report(Diagnostic { severity: Severity::Warning, ..warning });
+        }
         if let (Some(Declaration { name, .. }), Some(weight @ 1..)) =
             (self.tree.declarations.get(n_before), tokens)
         {
@@ -287,6 +307,7 @@ impl<'d> Reader<'d, '_> {
             let ends = self.required(arc, "source").zip(self.required(arc, "target"));
             let weight =
                 self.number(self.document.child(arc, "inscription"), 1).filter(|_| self.is_plain(arc));
+            self.pass_over(arc.attribute("weight").or(arc.attribute("inscription")), 1);
             let Some([source, target]) =
                 ends.map(|(source, target)| [source, target].map(|end| self.followed(end)))
             else {

@@ -223,7 +223,7 @@ impl<'a> Builder<'a> {
     fn text(&mut self, raw: &str, is_escaped: bool) {
         let span = Some(raw.trim()).filter(|text| !text.is_empty()).map(|text| span_of(self.source, text));
         let element = self.innermost();
-        if matches!(element.tag, "text" | "value") {
+        if matches!(element.tag, "text" | "value" | "initialMarking" | "inscription" | "place") {
             element.text += &if is_escaped { unescape(raw).unwrap_or(raw.into()) } else { raw.into() };
             element.text_span = element.text_span.into_iter().chain(span).reduce(Span::to);
         }

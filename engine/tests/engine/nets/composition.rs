@@ -133,3 +133,19 @@ fn a_partner_that_does_anything_changes_no_other_count() {
     }
     assert!(n_compared > 45);
 }
+
+#[test]
+fn one_transition_meets_two_partners_in_any_order() {
+    let net = |labels: &str, output: &str| {
+        format!(
+            "PLACE INTERNAL p, q; OUTPUT {output}; SYNCHRONOUS {labels}; INITIALMARKING p; FINALMARKING q;
+            TRANSITION t CONSUME p; PRODUCE q, {output}; SYNCHRONIZE {labels};"
+        )
+    };
+    let nets = [net("x", "a"), net("y", "b"), net("x, y", "c")];
+    for order in [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]] {
+        let joined = composed(&order.map(|index| nets[index].clone())).unwrap();
+        assert_eq!(joined.matches("TRANSITION").count(), 1, "{joined}");
+        assert_eq!(bounds(&refined(&owfn(&joined))).matches(" 1").count(), 3, "{joined}");
+    }
+}

@@ -111,6 +111,6 @@ fn names_stay_text_in_every_format() {
 
     let odd = MODULE.replace("coin", "a; b}").replace("sell", "PLACE").replace("done", "a__b_");
     let report = servlens_engine::export(pnml(&odd).request(), "net.pnml".as_ref(), "owfn").unwrap();
-    assert_eq!(report.diagnostics.iter().map(|found| found.code).collect::<Vec<_>>(), ["lossy-export"]);
+    assert_eq!(report.diagnostics.iter().map(|found| found.code).collect::<Vec<_>>(), ["lossy-export"; 2]);
     assert_eq!(bounds(&profile(&owfn(&report.result.files[0].text))), "a__b__2 1, cup 1");
 }

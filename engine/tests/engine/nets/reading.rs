@@ -1,6 +1,7 @@
 //! oWFN in its dialects, and while it is being typed.
 
 use super::{bounds, hints, marked, owfn, profile};
+use crate::fixture::Fixture;
 
 const BODY: &str = "INITIALMARKING p; FINALMARKING q; TRANSITION t CONSUME p, a: 2; PRODUCE q, b;";
 
@@ -107,4 +108,76 @@ fn a_flood_of_dead_transitions_is_summed_up() {
         (found.len(), found[100].message.as_str()),
         (101, "`t100` and 49 later transitions are in no terminating run either")
     );
+}
+
+const STEP: &str = "PLACE INTERNAL p, q; INPUT a, 2; INITIALMARKING p; FINALMARKING q;
+    TRANSITION t CONSUME p, a, 2; PRODUCE q;";
+
+#[test]
+fn a_comment_that_is_nearly_a_directive_is_not_passed_over_in_silence() {
+    for comment in [
+        "requires a = 2",
+        "Requirement: a = 2",
+        "reqire a = 2",
+        "* require a = 2 *",
+        "The contract:\n require a = 2",
+        "require 2 >= 1",
+        "partner shop.owfn",
+        "partner “shop.owfn”",
+        "partner \"x.owfn\", \"y.owfn\"",
+    ] {
+        assert_eq!(
+            owfn(&format!("{{ {comment} }} {STEP}")).findings(),
+            [("ignored-requirement", 1)],
+            "{comment}"
+        );
+    }
+    for (comment, code) in [
+        ("Partner: \"none.owfn\";", "unreadable-import"),
+        ("\u{200b}require 2·a ⩽ 1", "violated-requirement"),
+    ] {
+        assert_eq!(owfn(&format!("{{{comment}}} {STEP}")).findings(), [(code, 1)]);
+    }
+    assert_eq!(owfn(&format!("{{ partner of the shop. It needs a = 1 }} {STEP}")).findings(), []);
+}
+
+#[test]
+fn a_foreign_sign_in_a_condition_has_a_fix() {
+    for condition in
+        ["q ≥ 1", "q != 0", "q = 1 ∧ p = 0", "¬ (q = 0)", "q = 1 AND ALL_OTHER_INTERNAL_PLACES_EMPTY"]
+    {
+        let fixture = owfn(&STEP.replace("FINALMARKING q", &format!("FINALCONDITION {condition}")));
+        let found = fixture.check().diagnostics;
+        assert_eq!(owfn(&found[0].fixes[0].apply(&found[0].location.file)).findings(), [], "{condition}");
+    }
+}
+
+#[test]
+fn numbers_and_arcs_of_other_pnml_dialects_are_not_lost_in_silence() {
+    for part in [
+        r#"<place id="r"><initialMarking>3</initialMarking></place>"#,
+        r#"<place id="r"><initialMarking><token><value>2</value></token></initialMarking></place>"#,
+        r#"<place id="r"><initialMarking><value>Default,1,Red,0</value></initialMarking></place>"#,
+        r#"<place id="r" initialMarking="1"/>"#,
+        r#"<place id="r"><finalMarking><text>1</text></finalMarking></place>"#,
+        r#"<arc id="x" source="t" target="p"><inscription>2</inscription></arc>"#,
+        r#"<arc id="x" source="t" target="p" weight="2"/>"#,
+        r#"<inhibitorArc source="p" target="t"/>"#,
+    ] {
+        let text = format!(r#"<pnml><net id="n"><place id="p"/><transition id="t"/>{part}</net></pnml>"#);
+        assert_eq!(Fixture::of(&[("net.pnml", &text)]).findings(), [("unsupported-net", 1)], "{part}");
+    }
+    let unreachable =
+        r#"<pnml><net id="n"><place id="p"/><finalMarkings><place idref="p"/></finalMarkings></net></pnml>"#;
+    assert_eq!(Fixture::of(&[("net.pnml", unreachable)]).findings(), [("cannot-terminate", 1)]);
+}
+
+#[test]
+fn ports_that_a_format_spells_alike_stay_apart() {
+    let text = r#"<pnml><ports><port id="a b"><input id="x"/></port><port id="a_b"><input id="y"/></port></ports>
+        <net id="n"><place id="my place"/></net></pnml>"#;
+    let fixture = Fixture::of(&[("net.pnml", text)]);
+    let report = servlens_engine::export(fixture.request(), &fixture.path, "owfn").unwrap();
+    assert!(report.result.files[0].text.contains("a_b_2"), "{}", report.result.files[0].text);
+    assert_eq!(report.diagnostics.iter().map(|found| found.code).collect::<Vec<_>>(), ["lossy-export"; 2]);
 }

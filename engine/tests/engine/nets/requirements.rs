@@ -51,7 +51,7 @@ fn a_faulty_requirement_is_marked_and_prose_is_left_alone() {
     ] {
         assert_eq!(marked(&with(text)), [expected], "{text:.70}");
     }
-    assert!(marked(&with("requires a = 7")).is_empty());
+    assert!(marked(&with("note that a = 7")).is_empty());
 }
 
 #[test]
@@ -82,5 +82,6 @@ fn a_constraint_file_is_checked_against_the_net_beside_it() {
     let file = Fixture::of(&[("net.etc", "a; 0; 1;\nx - a; 0; 0;\nb; 1; 2;\n"), ("net.owfn", NET)]);
     assert_eq!(marked(&file), ["unknown-name x", "violated-requirement b; 1; 2;"]);
     assert_eq!(hints(&file), ["a; 0; 1; ‹holds?›", "b; 1; 2; ‹violated?›"]);
+    assert_eq!(super::hints(&Fixture::of(&[("net.et", "a - a;"), ("net.owfn", NET)])), ["a - a ‹0›"]);
     assert_eq!(Fixture::of(&[("lonely.etc", "a; 0; 1;")]).findings(), [("unreadable-import", 1)]);
 }
