@@ -89,6 +89,13 @@ impl<'a> Piece<'a> {
     }
 }
 
+/// Whether a label holds `", 1) (`, and so is the end of one transition and the start of the next.
+fn holds_line_break(label: &str) -> bool {
+    let solid: String = label.split(is_blank).collect();
+    let after_state = |rest: &str| rest.trim_start_matches(|c: char| c.is_ascii_digit()).starts_with(")(");
+    solid.split("\",").skip(1).any(after_state)
+}
+
 fn lines(text: &str) -> impl Iterator<Item = Piece<'_>> {
     let (whole, mut start) = (Piece { text, start: 0 }, 0);
     let lines = text.as_bytes().split(|&byte| byte == b'\n' || byte == b'\r').map(move |line| {
@@ -164,9 +171,14 @@ impl<'a> Reader<'a> {
         let ends = [(from, self.number(from)?), (to, self.number(to)?)];
         let label = match label.text.strip_prefix('"') {
             Some(rest) => rest.strip_suffix('"').map(|text| Piece { text, start: label.start + 1 }),
-            None => (!label.text.is_empty() && !label.text.contains([',', '"'])).then_some(label),
+            None => {
+                (!label.text.is_empty() && !label.text.contains([',', '"', '“', '”', '„'])).then_some(label)
+            }
         }
-        .ok_or_else(|| self.expected("a label, as one word or between double quotes", label))?;
+        .ok_or_else(|| self.bad_label(label))?;
+        if label.text.contains('"') && holds_line_break(label.text) {
+            return Err(self.expected("one transition on a line", line));
+        }
         let number = *self.labels.entry(label.text).or_insert_with(|| {
             self.aut.labels.push(label.text.to_owned());
             self.aut.labels.len() as u32 - 1
@@ -175,6 +187,17 @@ impl<'a> Reader<'a> {
         self.aut.steps.push(step);
         self.aut.spans.push(self.span(label));
         Ok(ends)
+    }
+
+    #[cold]
+    fn bad_label(&self, label: Piece<'_>) -> Box<Diagnostic> {
+        let error = self.expected("a label, as one word or between straight double quotes", label);
+        match label.text.strip_prefix(['“', '„']).and_then(|inner| inner.strip_suffix(['”', '“'])) {
+            Some(inner) => {
+                Box::new(error.fix("Use straight quotes", self.span(label), format!("\"{inner}\"")))
+            }
+            None => error,
+        }
     }
 
     /// Splits `(a, b, c)`, where `b` may hold anything.

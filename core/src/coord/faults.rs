@@ -94,8 +94,10 @@ impl<'a> Detector<'a> {
                 found(Fault::NoRule { control, head: None });
             } else {
                 let places = (0..last).map(|manager| (manager, system.state(words, manager)));
-                let waiting = places
-                    .filter(|&(manager, state)| state != 0 && model.moves(manager, state).next().is_some());
+                let waiting = places.filter(|&(manager, state)| {
+                    !model.automaton(manager).is_initial(state)
+                        && model.moves(manager, state).next().is_some()
+                });
                 waiting.for_each(|(manager, state)| found(Fault::Waits { manager, state }));
             }
         }

@@ -44,11 +44,19 @@ pub struct Manager {
 #[derive(Clone, Debug, Default)]
 pub struct Automaton {
     pub states: Vec<State>,
+    /// In order, the merged states that hold the initial one and can do no more than it.
+    pub(crate) like_initial: Vec<usize>,
     /// Where its file is named, if it has one.
     pub(crate) import: Option<Span>,
     /// Behind its last transition, if the states are written in place just as they are here.
     pub(crate) end: Option<Span>,
     pub(crate) is_whole: bool,
+}
+
+impl Automaton {
+    pub(crate) fn is_initial(&self, state: usize) -> bool {
+        state == 0 || self.like_initial.binary_search(&state).is_ok()
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -201,6 +209,14 @@ impl Model {
             Action::Begin | Action::End => return None,
         };
         (message.direction == direction).then_some(message.manager)
+    }
+
+    /// Whose buffer a message goes to. The controller comes after the managers.
+    pub(crate) fn recipient(&self, message: MessageId) -> usize {
+        match self.messages[message].direction {
+            Direction::Send => self.managers.len(),
+            Direction::Receive => self.messages[message].manager,
+        }
     }
 
     /// Whether the controller LTS hides this label.

@@ -9,10 +9,10 @@ crate::rules::declare_rules! {
     PROPERTY_VIOLATED = "property-violated", Error;
     DEAD_RULE = "dead-rule", Warning;
     COMPETING_RULES = "competing-rules", Warning;
-    AMBIGUOUS_MESSAGE = "ambiguous-message", Error;
-    WRONG_DIRECTION = "wrong-direction", Error;
+    AMBIGUOUS_MESSAGE = "ambiguous-message", Error, fatal;
+    WRONG_DIRECTION = "wrong-direction", Error, fatal;
     NONDETERMINISTIC_MANAGER = "nondeterministic-manager", Note;
-    UNSUPPORTED_FORMULA = "unsupported-formula", Error;
+    UNSUPPORTED_FORMULA = "unsupported-formula", Error, fatal;
     ABSENT_LABEL = "absent-label", Warning;
-    HEADER_MISMATCH = "header-mismatch", Error;
+    HEADER_MISMATCH = "header-mismatch", Error, fatal;
 }

@@ -75,8 +75,12 @@ pub fn simulate(
         world.now = world.now.next_multiple_of(experiment.period) + phase;
         world.send(failure);
         n_failures += 1;
-        for _ in (0..MOST_EVENTS_FOR_A_FAILURE).take_while(|_| world.advance()) {
-            budget.spend(4 + model.rules.len() as u64 / 16)?;
+        for _ in 0..MOST_EVENTS_FOR_A_FAILURE {
+            if !world.advance() {
+                break;
+            }
+            // A period reads all that no rule has taken.
+            budget.spend(4 + (model.rules.len() + world.arrived.len()) as u64 / 16)?;
         }
         budget.spend(world.arrived.len() as u64)?;
         budget.host().progress(n_failures, "failures");
@@ -116,7 +120,8 @@ impl World<'_> {
     fn spontaneous(&self, manager: usize) -> Vec<MessageId> {
         let sends = self.model.moves(manager, self.states[manager]).filter_map(|(action, _)| match action {
             Action::Send(message)
-                if self.states[manager] != 0 && !self.experiment.injected.contains(&message) =>
+                if !self.model.automaton(manager).is_initial(self.states[manager])
+                    && !self.experiment.injected.contains(&message) =>
             {
                 Some(message)
             }

@@ -14,7 +14,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::controller::Controller;
-use super::model::{Action, Direction, MessageId, Model};
+use super::model::{Action, MessageId, Model};
 use crate::explore::{SharedSystem, Step, Successors};
 
 #[derive(Clone, Copy)]
@@ -101,10 +101,7 @@ impl System {
         is_eager: impl Fn(u32) -> bool,
     ) -> System {
         let last = model.managers.len();
-        let recipient = |message: MessageId| match &model.messages[message] {
-            sent if sent.direction == Direction::Send => last,
-            received => received.manager,
-        };
+        let recipient = |message| model.recipient(message);
         let (mut inboxes, mut codes) = (vec![Vec::new(); last + 1], Vec::new());
         for message in 0..model.messages.len() {
             codes.push(inboxes[recipient(message)].len());

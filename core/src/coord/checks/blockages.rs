@@ -114,7 +114,7 @@ impl Scene<'_> {
         if let Some(rule) = self.events.iter().rev().find_map(|event| event.rule) {
             diagnostic = diagnostic.label(self.model.rules[rule].span, "nothing follows this rule");
         }
-        diagnostic.fixes.push(fixes::go_on_after_end(self.model, message));
+        diagnostic.fixes.push(fixes::go_on_after_end(self.model, self.controller, message));
         diagnostic.help("rules fire once, unless a `*` repeats them")
     }
 

@@ -48,8 +48,9 @@ fn bracket(span: Span, closing: String) -> Vec<Edit> {
     vec![Edit { span: span.before(), text: "(".to_owned() }, Edit { span: span.after(), text: closing }]
 }
 
-pub(super) fn go_on_after_end(model: &Model, message: MessageId) -> Fix {
-    if model.rules.iter().any(|rule| rule.left.contains(&message)) {
+pub(super) fn go_on_after_end(model: &Model, controller: &Controller, message: MessageId) -> Fix {
+    let first_period = controller.after(0, Action::Begin);
+    if first_period.and_then(|state| controller.after(state, Action::Receive(message))).is_some() {
         return Fix {
             title: "Repeat the rules".to_owned(),
             edits: bracket(model.expression_span, ")*".to_owned()),

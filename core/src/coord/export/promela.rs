@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::{fill, identifiers};
 use crate::coord::controller::Controller;
-use crate::coord::model::{Action, Direction, Model};
+use crate::coord::model::{Action, Model};
 
 /// Spin runs at most 255 processes.
 const MAX_MANAGERS: usize = 254;
@@ -20,14 +20,10 @@ pub fn promela(model: &Model, controller: &Controller) -> Result<String, String>
     );
     names.rotate_left(1);
     let last = model.managers.len();
-    let recipient = |message: usize| match model.messages[message].direction {
-        Direction::Send => last,
-        Direction::Receive => model.messages[message].manager,
-    };
     let mut has_buffer = vec![false; last + 1];
     let mut text = String::new();
     for (message, name) in messages.iter().enumerate() {
-        has_buffer[recipient(message)] = true;
+        has_buffer[model.recipient(message)] = true;
         let _ = writeln!(text, "#define m_{name} {}", message + 1);
     }
     text.push('\n');
@@ -52,7 +48,11 @@ pub fn promela(model: &Model, controller: &Controller) -> Result<String, String>
             } else {
                 let moves: Vec<_> =
                     model.moves(who, state).map(|(action, transition)| (action, transition.target)).collect();
-                (model.automaton(who).states[state].name.clone(), state == 0 || moves.is_empty(), moves)
+                (
+                    model.automaton(who).states[state].name.clone(),
+                    model.automaton(who).is_initial(state) || moves.is_empty(),
+                    moves,
+                )
             };
             let end = if may_rest { format!(" end_{state}:") } else { String::new() };
             let _ = writeln!(text, "state_{state}:{end} /* {description} */\n  if");
@@ -62,7 +62,7 @@ pub fn promela(model: &Model, controller: &Controller) -> Result<String, String>
                     Action::Begin => "true /* TBEGIN */".to_owned(),
                     Action::End => "true /* TEND */".to_owned(),
                     Action::Send(message) => {
-                        format!("to_{}!m_{}", names[recipient(message)], messages[message])
+                        format!("to_{}!m_{}", names[model.recipient(message)], messages[message])
                     }
                     Action::Receive(message) => format!("to_{name}?m_{}", messages[message]),
                 };

@@ -144,7 +144,8 @@ impl Reader<'_, '_> {
         match (labels.iter().position(|&holds| holds), self.alphabet.model) {
             (Some(label), _) => self.label_uses.push((self.place(gate.span), label as u32)),
             (None, None) => {
-                return self.warn_if_absent(with_gate(&gate.text.to_uppercase()), gate.span, tokens);
+                let in_upper_case = with_gate(&gate.text.to_uppercase());
+                return self.warn_if_absent(in_upper_case, gate.span, tokens);
             }
             (None, Some(_)) => {
                 self.is_whole = false;
@@ -196,22 +197,21 @@ impl Reader<'_, '_> {
         Ok(self.warn_if_absent(labels, span, tokens))
     }
 
-    fn warn_if_absent(&self, labels: Labels, span: Span, tokens: &mut Tokens<'_>) -> Labels {
-        let written = quote(tokens.source().slice(span));
-        let is_hidden =
-            |label| self.on_controller && self.alphabet.model.is_some_and(|model| model.is_hidden(label));
-        let message = match labels.contains(&true) {
-            false if self.alphabet.model.is_some_and(|model| model.gaps.any()) => return labels,
-            false => format!("{written} matches no label"),
-            true if labels.iter().zip(0..).all(|(&holds, label)| !holds || is_hidden(label)) => {
-                format!("{written} is hidden in the controller, which does not see what managers receive")
-            }
-            true => return labels,
+    fn warn_if_absent(&mut self, labels: Labels, span: Span, tokens: &mut Tokens<'_>) -> Labels {
+        let (written, model) = (quote(tokens.source().slice(span)), self.alphabet.model);
+        let warning = |span, fault: &str| {
+            Diagnostic::new(&ABSENT_LABEL, span, format!("{written} {fault}"))
+                .note("a property about a step that never occurs may hold for no good reason")
         };
-        tokens.report(
-            Diagnostic::new(&ABSENT_LABEL, span, message)
-                .note("a property about a step that never occurs may hold for no good reason"),
-        );
+        let is_hidden = |label| model.is_some_and(|model| model.is_hidden(label));
+        if !labels.contains(&true) {
+            if !model.is_some_and(|model| model.gaps.any()) {
+                tokens.report(warning(span, "matches no label"));
+            }
+        } else if labels.iter().zip(0..).all(|(&holds, label)| !holds || is_hidden(label)) {
+            let fault = "is hidden in the controller, which does not see what managers receive";
+            self.hidden_labels.push(warning(self.place(span), fault));
+        }
         labels
     }
 }

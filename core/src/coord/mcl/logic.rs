@@ -164,7 +164,7 @@ impl Logic {
             findings.report(syntax_error(formula[0].span, "this expands to no formula"));
             return None;
         }
-        let mut reader = Reader::new(&words, alphabet, on_controller);
+        let mut reader = Reader::new(&words, alphabet);
         let (formula, diagnostics) = reader.read();
         // A macro that uses a parameter twice would repeat what is wrong with its argument.
         let mut places = Set::default();
@@ -175,8 +175,18 @@ impl Logic {
         let formula = formula?;
         let program =
             Program::compile(&formula, reader.actions, span).map_err(|error| findings.report(*error)).ok()?;
-        let property =
-            Property { name, span, is_declared: true, is_fair: false, on_controller, formula, program };
+        let mut hidden_labels = reader.hidden_labels;
+        hidden_labels.retain(|warning| places.insert(warning.span));
+        let property = Property {
+            name,
+            span,
+            is_declared: true,
+            is_fair: false,
+            on_controller,
+            hidden_labels,
+            formula,
+            program,
+        };
         property.with(PropertyOptions { is_fair, on_controller }, findings)
     }
 }
@@ -186,6 +196,9 @@ impl Property {
     pub fn with(mut self, options: PropertyOptions, findings: &mut Findings) -> Option<Property> {
         self.is_fair |= options.is_fair;
         self.on_controller |= options.on_controller;
+        if self.on_controller {
+            findings.diagnostics.append(&mut self.hidden_labels);
+        }
         if self.is_fair && self.program.fairness() == Fairness::Undefined {
             let error = Diagnostic::new(
                 &UNSUPPORTED_FORMULA,

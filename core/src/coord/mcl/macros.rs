@@ -12,7 +12,8 @@ use crate::wording::{count, quote};
 
 /// Over all the steps of one expansion.
 const MAX_BYTES: usize = 1_000_000;
-const INEV: &str = "mu X . (<true> true and [not (M)] X)";
+/// Its variable must not be the parameter of a macro that calls it.
+const INEV: &str = "mu _inev_ . (<true> true and [not (M)] _inev_)";
 /// The words that a bracket may follow without being a call.
 const OPERATORS: [&str; 6] = ["not", "and", "or", "xor", "implies", "equ"];
 

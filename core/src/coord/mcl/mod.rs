@@ -20,6 +20,7 @@ pub use logic::{Logic, PropertyOptions};
 pub(crate) use program::{Fairness, Program};
 pub(crate) use solve::{Judgement, judge};
 
+use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
 #[derive(Clone, Debug)]
@@ -31,6 +32,8 @@ pub struct Property {
     pub(crate) is_declared: bool,
     pub is_fair: bool,
     pub on_controller: bool,
+    /// The warnings that are due once it is judged on the controller.
+    hidden_labels: Vec<Diagnostic>,
     pub(crate) formula: Formula,
     pub(crate) program: Program,
 }

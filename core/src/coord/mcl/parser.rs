@@ -56,9 +56,10 @@ impl Operator {
 
 pub(super) struct Reader<'r, 'a> {
     pub(super) alphabet: &'r Alphabet<'a>,
-    pub(super) on_controller: bool,
     pub(super) actions: Vec<Labels>,
     pub(super) label_uses: Vec<(Span, u32)>,
+    /// The warnings that are due if the property is later judged on the controller.
+    pub(super) hidden_labels: Vec<Diagnostic>,
     pub(super) pattern_steps: usize,
     pub(super) is_whole: bool,
     words: &'r [Word],
@@ -71,7 +72,7 @@ pub(super) struct Reader<'r, 'a> {
 
 impl<'r, 'a> Reader<'r, 'a> {
     /// There must be at least one word.
-    pub(super) fn new(words: &'r [Word], alphabet: &'r Alphabet<'a>, on_controller: bool) -> Self {
+    pub(super) fn new(words: &'r [Word], alphabet: &'r Alphabet<'a>) -> Self {
         let starts = words
             .iter()
             .scan(0, |next, word| Some(std::mem::replace(next, *next + word.text.len() as u32 + 1)));
@@ -79,9 +80,9 @@ impl<'r, 'a> Reader<'r, 'a> {
         let (starts, pattern_steps) = (starts.collect(), PATTERN_STEPS);
         Reader {
             alphabet,
-            on_controller,
             actions,
             label_uses,
+            hidden_labels: Vec::new(),
             pattern_steps,
             is_whole: true,
             words,

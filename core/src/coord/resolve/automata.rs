@@ -205,24 +205,28 @@ impl<'a> Draft<'a> {
         self.steps.sort_unstable();
         self.steps.dedup_by_key(|(step, _)| *step);
         let lts = Edges::from_steps(self.states.len(), self.steps.iter().map(|&(step, _)| step));
+        let mut like_initial = Vec::new();
         if !lts::is_deterministic(&lts) {
-            self.determinise(&lts);
+            like_initial = self.determinise(&lts);
             end = None;
         }
         for &(Step { source, label, target }, span) in &self.steps {
             let transition = Transition { word: label as usize - 1, target: target as usize, span };
             self.states[source as usize].transitions.push(transition);
         }
-        let automaton = Automaton { states: self.states, import: None, end, is_whole: self.is_whole };
+        let automaton =
+            Automaton { states: self.states, like_initial, import: None, end, is_whole: self.is_whole };
         Declared { automaton, words: self.words }
     }
 
-    fn determinise(&mut self, lts: &Edges) {
+    /// Gives the merged states that are as good as the initial one.
+    fn determinise(&mut self, lts: &Edges) -> Vec<usize> {
         let (steps, name) = (std::mem::take(&mut self.steps), self.manager);
         let Ok(subsets) = lts::determinise(lts, &mut Budget::of(DETERMINISING_WORK)) else {
             let error =
                 syntax_error(name.span, format!("`{}` is too large to be made deterministic", name.text));
-            return self.report(error.help("give each state at most one transition for each message"));
+            self.report(error.help("give each state at most one transition for each message"));
+            return Vec::new();
         };
         let place = |source, label| {
             let found =
@@ -253,6 +257,11 @@ impl<'a> Draft<'a> {
             note = note.label(first.1, "this message leads to one state").label(second.1, "and to another");
         }
         self.findings.report(note.note("a merged state such as `a|b` can do whatever `a` or `b` can"));
+        let is_like_initial = |subset: StateId| {
+            subsets.members(subset).any(|member| member == 0)
+                && subsets.lts().of(subset) == subsets.lts().of(0)
+        };
+        (1..self.states.len()).filter(|&subset| is_like_initial(subset as StateId)).collect()
     }
 }
 

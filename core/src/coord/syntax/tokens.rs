@@ -1,7 +1,7 @@
 //! The tokens of `.coord` files and of MCL.
 
 use crate::source::{Source, Span};
-use crate::syntax::{Lexer, Parser, TokenKind};
+use crate::syntax::{Lexer, Parser, TokenKind, is_blank};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -47,9 +47,26 @@ pub(crate) fn is_name_part(character: char) -> bool {
     character.is_alphanumeric() || character == '_'
 }
 
+#[rustfmt::skip]
+const PASTED: &[(char, &str)] = &[
+    ('∧', "and"), ('∨', "or"), ('¬', "not"), ('⇒', "implies"), ('⇔', "equ"), ('μ', "mu"), ('µ', "mu"), ('ν', "nu"),
+    ('⟨', "<"), ('⟩', ">"), ('〈', "<"), ('〉', ">"), ('⋆', "*"), ('…', "..."),
+];
+
+/// `μ X .`, where the letter is no name.
+fn at_greek_binder(text: &str) -> bool {
+    let Some(rest) = text.strip_prefix(['μ', 'µ', 'ν']).and_then(|rest| rest.strip_prefix(is_blank))
+    else {
+        return false;
+    };
+    rest.starts_with(is_name_part) && rest.trim_start_matches(is_name_part).trim_start().starts_with('.')
+}
+
 pub(crate) fn tokenize(source: Source<'_>) -> Tokens<'_> {
-    Lexer::new(source).tokenize(|lexer, first| {
-        if is_name_part(first) {
+    Lexer::new(source).spelling(PASTED).tokenize(|lexer, first| {
+        if at_greek_binder(lexer.rest()) {
+            None
+        } else if is_name_part(first) {
             lexer.eat_while(is_name_part);
             Some(Kind::Name)
         } else if lexer.line_comment("//")

@@ -73,3 +73,12 @@ fn a_label_stays_text_in_a_drawing() {
         .1;
     assert!(drawing.contains(r#""3" -> "1" [label="a\"]; b [\\N"];"#), "{drawing}");
 }
+
+#[test]
+fn curly_quotes_and_two_transitions_on_a_line_make_no_label() {
+    for line in ["(0,“tau”,1)", "(0,\"a\",1) (1, \"b\", 0)"] {
+        let fixture = Fixture::of(&[("plain.aut", &format!("des (0,1,2)\n{line}"))]);
+        assert_eq!(fixture.findings(), [("syntax-error", 2)], "{line}");
+        fixture.assert_fixes_work();
+    }
+}

@@ -175,3 +175,23 @@ fn only_the_smallest_unmatched_sets_are_shown() {
         "{found:#?}"
     );
 }
+
+#[test]
+fn a_manager_that_is_back_at_its_start_by_an_internal_step_does_not_wait() {
+    let rules = "manager app { initial up  up -> down : failure!  down -> ok : repair? }
+        manager r from \"r.aut\"
+        coordinate (app_failure? -> r_failure! + r_repair? -> app_repair!)*";
+    let automaton = "des (0,3,3)\n(0,\"failure?\",1)\n(1,\"repair!\",2)\n(2,i,0)";
+    let fixture = Fixture::of(&[("model.coord", rules), ("r.aut", automaton)]);
+    assert_eq!(fixture.findings(), [("nondeterministic-manager", 2)]);
+}
+
+#[test]
+fn rules_are_repeated_only_if_a_first_one_takes_the_message() {
+    let fixture = model(
+        "manager app { initial s0  s0 -> s1 : start!  s1 -> s1 : tick! }
+        coordinate app_start? -> . app_tick? -> otherwise split",
+    );
+    assert_eq!(fixture.check().diagnostics[0].fixes[0].title, "Go on with the rule `app_tick? ->`");
+    fixture.assert_fixes_work();
+}

@@ -183,3 +183,30 @@ fn a_library_is_read_once_and_a_property_may_be_judged_on_the_controller() {
         [("property-violated", 9)]
     );
 }
+
+#[test]
+fn a_hidden_label_is_pointed_out_when_a_flag_moves_a_property_to_the_controller() {
+    let fixture = model(&format!(
+        "{APP}coordinate (app_failure? -> app_repair!)*
+        macro answered(X, Y) = [true* . X] inev(Y) end_macro
+        property p: answered(app_failure_EM, app_repair_REC)"
+    ));
+    assert_eq!(fixture.findings(), []);
+    let options = VerifyOptions { on_controller: true, ..VerifyOptions::default() };
+    let report = coord::verify(fixture.request(), &fixture.path, options).unwrap();
+    assert!(report.diagnostics.iter().any(|found| found.code == "absent-label"));
+}
+
+#[test]
+fn the_fixes_for_signs_from_a_paper_give_a_valid_formula() {
+    let mut text = format!(
+        "{APP}coordinate (app_failure? -> app_repair!)*\nproperty p: ν X . (⟨true⋆⟩true∧[true]X ∨ ¬true)"
+    );
+    while let Some(first) = model(&text).check().diagnostics.iter().find(|found| !found.fixes.is_empty()) {
+        text = first.fixes[0].apply(&first.location.file);
+    }
+    assert!(
+        text.ends_with("nu X . (<true*>true and [true]X or not true)") && model(&text).findings().is_empty(),
+        "{text}"
+    );
+}
