@@ -38,11 +38,9 @@ pub fn check(source: Source<'_>, depth: Depth, budget: &mut Budget<'_>) -> Findi
                 })
             });
         }
-        if model.observations.is_empty() {
-            let unfolding =
-                budget.share(PROBE_WORK, |budget| model.unfold(Goal::Events(PROBE_EVENTS), budget));
-            findings.diagnostics.extend(unfolding.fault);
-        }
+        let first_events =
+            budget.share(PROBE_WORK, |budget| model.unfold(Goal::Events(PROBE_EVENTS), budget));
+        first_events.fault.into_iter().for_each(|fault| report_once(fault, findings));
         report_silent_loop(&model, findings, budget);
     });
     findings

@@ -52,7 +52,8 @@ impl Argument {
 
     /// Reads `1, up, "a, b"`.
     pub fn list(text: &str) -> Result<Vec<Self>, BadAlarm> {
-        let (mut arguments, mut rest) = (Vec::new(), text.trim());
+        let bare = text.trim().strip_prefix('[').and_then(|inner| inner.strip_suffix(']')).unwrap_or(text);
+        let (mut arguments, mut rest) = (Vec::new(), bare.trim());
         while !rest.is_empty() {
             let (argument, after) = if rest.starts_with('"') {
                 let (text, after) = unescape(rest);
@@ -79,6 +80,27 @@ impl Argument {
 }
 
 impl Model {
+    pub fn has_sensor(&self, name: &str) -> bool {
+        self.sensor_numbers.contains_key(name)
+    }
+
+    /// Undoes what spreadsheets and word processors do to an argument, unless the model has that very text.
+    fn as_meant(&self, argument: Argument) -> Argument {
+        let Argument::Text(text) = &argument else { return argument };
+        if self.texts.contains(text) {
+            return argument;
+        }
+        if let Some(inner) = text.strip_prefix('“').and_then(|inner| inner.strip_suffix('”')) {
+            return Argument::Text(inner.to_owned());
+        }
+        let whole = match text.split_once('.') {
+            Some((whole, fraction)) if fraction.bytes().all(|digit| digit == b'0') => whole,
+            None if text.starts_with('−') => text,
+            _ => return argument,
+        };
+        whole.replace('−', "-").parse().map_or(argument, Argument::Integer)
+    }
+
     /// Finds an alarm that is written `sent(1)`, or `sent` with its arguments apart.
     pub fn alarm(
         &self,
@@ -121,6 +143,6 @@ impl Model {
             );
             return Err(BadAlarm { rule: &TOKEN_ARITY, message, help: None });
         }
-        Ok(Alarm { name, arguments })
+        Ok(Alarm { name, arguments: arguments.into_iter().map(|argument| self.as_meant(argument)).collect() })
     }
 }

@@ -138,6 +138,10 @@ impl Texts {
         Value::Text(self.texts.len() as u32 - 1)
     }
 
+    pub(super) fn contains(&self, text: &str) -> bool {
+        self.numbers.contains_key(text)
+    }
+
     /// As the author would write it.
     pub(super) fn write(&self, out: &mut String, value: Value) {
         // Writing to a string cannot fail.

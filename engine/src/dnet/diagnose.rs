@@ -5,7 +5,7 @@ use super::{Firing, load};
 use crate::report::{Exact, Location};
 use crate::session::{File, Request, Session};
 use crate::{Failure, Language, Outcome};
-use serde::{Deserialize, Serialize, Serializer};
+use serde::{Deserialize, Serialize};
 use servlens_core::dnet::{self, Diagnoser, Diagnosis, Listing, Model, Observation, Process, Subject};
 use servlens_core::{Findings, wording};
 use std::path::{Path, PathBuf};
@@ -31,14 +31,10 @@ pub struct DiagnoseOptions {
 pub struct Diagnosed {
     /// Every observation is complete.
     pub complete: bool,
-    #[serde(serialize_with = "as_map")]
+    #[serde(serialize_with = "crate::report::as_object")]
     pub observations: Vec<(String, Observed)>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dot: Option<String>,
-}
-
-fn as_map<S: Serializer>(observations: &[(String, Observed)], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_map(observations.iter().map(|(name, observed)| (name, observed)))
 }
 
 #[derive(Debug, Serialize)]

@@ -157,7 +157,10 @@ impl Reader<'_> {
             let defaults = Entry::defaults(line)?;
             match keyword {
                 "DPT" => self.default_weight = defaults.weight.unwrap_or(1),
-                "DPL" => self.default_marking = defaults.marking.unwrap_or(0),
+                "DPL" => {
+                    self.default_marking = defaults.marking.unwrap_or(0);
+                    self.net.has_capacities |= defaults.has_capacity;
+                }
                 _ => {}
             }
             return Ok(());

@@ -31,6 +31,8 @@ struct Resolver<'a, 'f> {
     tokens: Map<&'a str, NameId>,
     sensors: Map<&'a str, (usize, SymbolId)>,
     symbols: Map<&'a str, SymbolId>,
+    /// The symbols that only `observe` introduces, until a pattern uses them.
+    observed_symbols: Map<&'a str, Span>,
     /// A syntax error may hide a declaration, so a missing one is not reported.
     may_miss_names: bool,
     /// The declaration in hand has an error, reported or not.
@@ -53,6 +55,7 @@ pub fn load(source: Source<'_>, findings: &mut Findings) -> Model {
         tokens: Map::default(),
         sensors: Map::default(),
         symbols: Map::default(),
+        observed_symbols: Map::default(),
         may_miss_names: file.is_broken || file.transitions.iter().any(|transition| transition.is_broken),
         has_failed: false,
         n_expanded: 0,

@@ -5,10 +5,11 @@
 use super::Resolver;
 use crate::diagnostic::Diagnostic;
 use crate::dnet::model::{NameId, NameInfo, Sensor};
-use crate::dnet::rules::{ABSENT_TOKEN, TOKEN_ARITY};
+use crate::dnet::rules::{ABSENT_TOKEN, ACCIDENTAL_SYMBOL, TOKEN_ARITY};
 use crate::dnet::syntax::{self, ExpressionKind};
 use crate::hash::Map;
 use crate::rules::UNKNOWN_NAME;
+use crate::source::Span;
 use crate::symbols::{SymbolId, SymbolKind};
 use crate::syntax::Name;
 use crate::wording::{count, list};
@@ -26,35 +27,56 @@ pub(super) enum Role {
     Taken,
 }
 
+/// A sensor's or an alarm's name as a log has it, without the escapes of its quotes.
+fn plain(name: Name<'_>) -> String {
+    syntax::unescape(&format!("\"{}", name.text)).0
+}
+
 impl<'a> Resolver<'a, '_> {
     /// A bare name is a symbol if `symbol` lists it, or if it is an argument where nothing is bound.
     pub(super) fn declare_symbols(&mut self, file: &syntax::File<'a>) {
-        let observed = file.observations.iter().flat_map(|observation| &observation.lines);
-        let items = file.initial.iter().chain(observed.flat_map(|(_, alarms)| alarms));
-        let arguments = items.flat_map(|item| {
-            item.term.arguments.iter().filter_map(|argument| match argument.kind {
-                ExpressionKind::Name(name)
-                    if item.ranges.iter().all(|range| range.variable.text != name.text) =>
-                {
-                    Some(name)
-                }
-                _ => None,
-            })
-        });
-        let listed = file.symbols.iter().map(|&name| (name, true));
-        for (name, is_listed) in listed.chain(arguments.map(|name| (name, false))) {
+        for &name in &file.symbols {
             match self.symbols.get(name.text) {
-                Some(&first) if is_listed => {
-                    self.duplicate("symbol", name, self.findings.symbols.get(first).span);
-                }
-                None if name.text != "_" => {
-                    let detail = format!("symbol {}", name.text);
-                    let symbol = self.declare(name, SymbolKind::Constructor, name.span, detail);
-                    self.symbols.insert(name.text, symbol);
-                }
-                _ => {}
+                Some(&first) => self.duplicate("symbol", name, self.findings.symbols.get(first).span),
+                None => self.add_symbol(name),
             }
         }
+        let observed = file.observations.iter().flat_map(|observation| &observation.lines);
+        let items = file.initial.iter().chain(observed.flat_map(|(_, alarms)| alarms));
+        let ranges = items.clone().flat_map(|item| &item.ranges);
+        let ranges: Map<&str, Span> =
+            ranges.map(|range| (range.variable.text, range.variable.span)).collect();
+        for (index, item) in items.enumerate() {
+            for argument in &item.term.arguments {
+                let ExpressionKind::Name(name) = argument.kind else { continue };
+                if self.symbols.contains_key(name.text)
+                    || item.ranges.iter().any(|range| range.variable.text == name.text)
+                {
+                    continue;
+                }
+                self.add_symbol(name);
+                if let Some(&range) = ranges.get(name.text) {
+                    self.accidental_symbol(name, range, "a `for` covers only the token before it");
+                } else if index >= file.initial.len() {
+                    self.observed_symbols.insert(name.text, name.span);
+                }
+            }
+        }
+    }
+
+    fn add_symbol(&mut self, name: Name<'a>) {
+        if name.text != "_" {
+            let symbol =
+                self.declare(name, SymbolKind::Constructor, name.span, format!("symbol {}", name.text));
+            self.symbols.insert(name.text, symbol);
+        }
+    }
+
+    pub(super) fn accidental_symbol(&mut self, name: Name<'_>, other: Span, cause: &str) {
+        let message = format!("`{}` is a symbol here, and not a variable", name.text);
+        let warning = Diagnostic::new(&ACCIDENTAL_SYMBOL, name.span, message).label(other, cause);
+        self.findings
+            .report(warning.help(format!("if that is meant, declare it with `symbol {}`", name.text)));
     }
 
     fn add_name(&mut self, name: Name<'_>, symbol: SymbolId, info: NameInfo) -> NameId {
@@ -129,14 +151,14 @@ impl<'a> Resolver<'a, '_> {
             }
             None => self.add_sensor(sensor),
         };
-        if let Some(&id) = self.model.sensors[index].alarms.get(term.name.text) {
+        if let Some(&id) = self.model.sensors[index].alarms.get(&plain(term.name)) {
             return self.use_name(id, term);
         }
         let detail = self.detail(&format!("alarm {}: ", sensor.text), term);
         let symbol = self.declare(term.name, SymbolKind::Message, term.span, detail);
         let info = NameInfo { arity: term.arguments.len(), sensor: Some(index), ..NameInfo::default() };
         let id = self.add_name(term.name, symbol, info);
-        self.model.sensors[index].alarms.insert(term.name.text.to_owned(), id);
+        self.model.sensors[index].alarms.insert(plain(term.name), id);
         id
     }
 
@@ -145,7 +167,7 @@ impl<'a> Resolver<'a, '_> {
         let counter =
             self.add_name(name, symbol, NameInfo { arity: 1, is_consumed: true, ..NameInfo::default() });
         self.sensors.insert(name.text, (self.model.sensors.len(), symbol));
-        self.model.sensor_numbers.insert(name.text.to_owned(), self.model.sensors.len());
+        self.model.sensor_numbers.insert(plain(name), self.model.sensors.len());
         self.model.sensors.push(Sensor { text: name.text.to_owned(), alarms: Map::default(), counter });
         self.model.sensors.len() - 1
     }
@@ -164,7 +186,7 @@ impl<'a> Resolver<'a, '_> {
 
     pub(super) fn observed_alarm(&mut self, sensor: usize, term: &syntax::Term<'_>) -> Option<NameId> {
         let sensor = &self.model.sensors[sensor];
-        if let Some(&id) = sensor.alarms.get(term.name.text) {
+        if let Some(&id) = sensor.alarms.get(&plain(term.name)) {
             return Some(self.use_name(id, term));
         }
         let message = format!("no transition raises `{}` on the sensor `{}`", term.name.text, sensor.text);

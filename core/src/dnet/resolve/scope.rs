@@ -81,6 +81,12 @@ impl<'a> Resolver<'a, '_> {
             {
                 Expression::Variable(self.bind(scope, name, &format!("bound by `{}`", item.term.name.text)))
             }
+            ExpressionKind::Name(name) if is_pattern && !scope.variables.contains_key(name.text) => {
+                if let Some(observed) = self.observed_symbols.remove(name.text) {
+                    self.accidental_symbol(name, observed, "this makes it one in the whole file");
+                }
+                self.expression(scope, argument, Sort::Value)
+            }
             _ => self.expression(scope, argument, Sort::Value),
         });
         let term = Term { name, arguments: arguments.collect() };

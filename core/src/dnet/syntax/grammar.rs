@@ -34,7 +34,10 @@ pub(in crate::dnet) fn parse(source: Source<'_>) -> (File<'_>, Vec<Diagnostic>) 
 }
 
 fn at_declaration(parser: &Parser<'_>) -> bool {
-    parser.nth(1).kind == Kind::Word && DECLARATIONS.contains(&parser.current().text)
+    // Before a sensor and its colon, the word is the last alarm of a line.
+    parser.nth(1).kind == Kind::Word
+        && parser.nth(2).kind != Kind::Colon
+        && DECLARATIONS.contains(&parser.current().text)
 }
 
 fn at_clause(parser: &Parser<'_>) -> bool {

@@ -72,6 +72,9 @@ const PUNCTUATION: &[(&str, Kind)] = &[
     ("%", Kind::Operator(Operator::Remainder)),
 ];
 
+const PASTED: &[(char, &str)] =
+    &[('∧', "and"), ('∨', "or"), ('¬', "not"), ('∈', "in"), ('·', "*"), ('‘', "\""), ('’', "\"")];
+
 fn starts_word(character: char) -> bool {
     character.is_alphabetic() || character == '_'
 }
@@ -86,7 +89,7 @@ pub(in crate::dnet) fn is_word(text: &str) -> bool {
 }
 
 pub(super) fn tokenize(source: Source<'_>) -> Parser<'_> {
-    Lexer::new(source).tokenize(|lexer, first| {
+    Lexer::new(source).spelling(PASTED).tokenize(|lexer, first| {
         if starts_word(first) {
             lexer.eat_while(continues_word);
             Some(Kind::Word)

@@ -50,13 +50,7 @@ impl TableReader {
         match Header::find(text, columns) {
             Ok(Some(mut header)) => {
                 // A title is passed over, but not an alarm.
-                let mut is_alarm = |text: &str| {
-                    header
-                        .record(text)
-                        .flatten()
-                        .is_some_and(|row| row.and_then(|row| row.find(model)).is_ok())
-                };
-                let early = self.held.drain(..).filter(|(_, text)| is_alarm(text));
+                let early = self.held.drain(..).filter(|(_, text)| header.looks_like_alarm(text, model));
                 let reads = early.map(|(line, _)| Read {
                     line,
                     alarm: Err(BadAlarm::syntax("this alarm stands above the header")),
@@ -111,8 +105,8 @@ impl TableReader {
                 row = more.contains('"').then(|| header.record(&text)).flatten();
             }
             // Two stray quotes would hide the rows between them in one cell.
-            let mut inner = self.held.range(1..n_lines).filter_map(|(_, text)| header.record(text).flatten());
-            let hides_alarms = inner.any(|row| row.and_then(|row| row.find(model)).is_ok());
+            let hides_alarms =
+                self.held.range(1..n_lines).any(|(_, text)| header.looks_like_alarm(text, model));
             match row.filter(|_| !hides_alarms) {
                 Some(row) => {
                     reads.extend(row.map(|row| Read { line, alarm: row.and_then(|row| row.find(model)) }))
@@ -179,12 +173,22 @@ impl Header {
         Ok(None)
     }
 
+    /// Whether it names a sensor of the model, however wrong the rest may be.
+    fn looks_like_alarm(&mut self, text: &str, model: &Model) -> bool {
+        let cells = self
+            .splitter
+            .split(text)
+            .or_else(|| self.splitter.split(&text.replace('"', "")))
+            .unwrap_or_default();
+        cells.len() > self.alarm && cells.get(self.sensor).is_some_and(|cell| model.has_sensor(cell))
+    }
+
     /// `None` if a quote is still open, and `Some(None)` for an empty row or the header again.
     fn record(&mut self, text: &str) -> Option<Option<Result<Record, BadAlarm>>> {
         let cells = self.splitter.split(text)?;
-        Some(
-            (cells != self.names && cells.iter().any(|cell| !cell.is_empty())).then(|| self.record_of(cells)),
-        )
+        let is_header = cells.len() == self.names.len()
+            && cells.iter().zip(&self.names).all(|(cell, name)| is_named(cell, name));
+        Some((!is_header && cells.iter().any(|cell| !cell.is_empty())).then(|| self.record_of(cells)))
     }
 
     fn record_of(&self, mut cells: Vec<String>) -> Result<Record, BadAlarm> {

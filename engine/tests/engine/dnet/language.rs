@@ -140,3 +140,40 @@ fn deep_or_long_text_is_refused_or_read_without_a_crash() {
     );
     assert_eq!(diagnosed(&wide)["observations"]["o"]["count"], 1);
 }
+
+#[test]
+fn an_observation_that_turns_a_variable_into_a_symbol_is_pointed_out() {
+    let text =
+        "initial job(1), t\ntransition t { consume job(x) alarm A: done(x) }\nobserve o { A: done(x) }";
+    assert!(model(text).findings().contains(&("accidental-symbol", 2)));
+}
+
+#[test]
+fn a_transition_that_fails_at_once_is_found_whatever_is_observed() {
+    let text = "initial n(0), t, go, u
+        transition t { consume n(k) produce n(1 / k) alarm A: x }
+        transition u { consume go alarm B: initial }
+        observe o { B: initial
+            A: }";
+    assert_eq!(model(text).findings(), [("invalid-operand", 2)]);
+}
+
+#[test]
+fn the_work_budget_is_the_limit_even_if_another_came_first() {
+    let text = "initial a, spin, t, n(0), tick
+        transition spin { consume a produce a }
+        transition t { consume a alarm A: x }
+        transition tick { consume n(k) produce n(k + 1) alarm B: tick(k) }
+        observe first { A: x }
+        observe long { B: tick(k) for k in 0..20000 }";
+    assert_eq!(check(text).limit, Some(servlens_core::Limit::Work));
+}
+
+#[test]
+fn the_fixes_for_signs_from_a_paper_give_a_valid_model() {
+    let mut text = "initial p, t transition t { consume p choose i∈1..2·2 when i ≤ 2∧¬(i = 1) }".to_owned();
+    while let Some(first) = check(&text).diagnostics.first() {
+        text = first.fixes[0].apply(&text);
+    }
+    assert!(text.ends_with("choose i in 1..2*2 when i <= 2 and not (i = 1) }"), "{text}");
+}

@@ -176,3 +176,33 @@ fn a_late_alarm_of_another_sensor_can_rescue_a_diagnosis() {
     assert_eq!(column(&updates, "count"), json!([0, 1, 0]));
     assert_eq!(updates[0]["unexplained"]["line"], 2);
 }
+
+#[test]
+fn what_spreadsheets_do_to_a_log_is_undone() {
+    let model = r#"initial go, t transition t { consume go alarm "DOM\\srv": pair(-1, 2, "Zürich") }"#;
+    for log in [
+        "sensor,alarm\nSensor,Alarm\nDOM\\srv,\"pair(−1, 2.0, “Zürich”)\"",
+        "sensor,alarm,args\nDOM\\srv,pair,\"[-1, 2, Zürich]\"",
+    ] {
+        let report = json(from_file(model, log, Columns::default()));
+        assert_eq!(
+            (&report["complete"], &report["observations"]["stdin"]["count"]),
+            (&json!(true), &json!(1)),
+            "{report}"
+        );
+    }
+}
+
+#[test]
+fn a_bad_line_is_not_lost_above_the_header_or_between_stray_quotes() {
+    for (log, line) in [
+        ("Client,snet(1)\nsensor,alarm\nClient,sent(1)\n", 1),
+        ("sensor,alarm,note\nClient,sent(1),\"open\nClient,snet(2),x\nClient,boom,5\" disk\n", 3),
+    ] {
+        let report = read(log);
+        assert!(
+            report["observations"]["stdin"]["bad_lines"].as_array().unwrap().contains(&json!(line)),
+            "{report}"
+        );
+    }
+}

@@ -117,3 +117,10 @@ fn a_drawing_follows_the_paper_and_keeps_text_as_text() {
     ];
     assert!(parts.iter().all(|part| dot.contains(part)), "{dot}");
 }
+
+#[test]
+fn a_default_capacity_leaves_the_verdict_open_like_any_other() {
+    let text =
+        "PEP\nPTNet\nFORMAT_N\nDPL k1\nPL\n\"a\"M1\n\"b\"M1\nTR\n\"t\"\n\"u\"\nTP\n1<2\n2<1\nPT\n1>1\n2>2\n";
+    assert_eq!(Fixture::of(&[("net.ll_net", text)]).findings(), [("incomplete-analysis", 1)]);
+}
