@@ -140,7 +140,7 @@ fn searches() -> Result<()> {
     for (name, text) in [
         ("two racing updates of a counter, for ever", counters.to_owned()),
         ("3 periodic workers on one machine", ring.to_owned()),
-        ("7 different jobs on one machine", jobs(&[1, 2, 3, 4, 5, 6, 7])),
+        ("5 different jobs on one machine", jobs(&[1, 2, 3, 4, 5])),
         ("12 alike jobs on one machine", jobs(&[2; 12])),
     ] {
         let (workspace, options) =

@@ -36,32 +36,46 @@ fn beside_highs(bench: &Bench, disk: &Workspace) -> Result<()> {
             (bench.data.join("corpus/owfn").join(name), bench.scratch.path().join("problem.json"));
         let problem = state_equation(&disk.read(&path)?.text)?;
         std::fs::write(&problem_path, problem.to_string())?;
-        let theirs: Value = serde_json::from_str(
-            &command(&python, &["-c", include_str!("highs.py")]).arg(&problem_path).read()?,
-        )?;
         let ours = bench.measure(5, bench.servlens(&["profile", "--format", "json"]).arg(&path))?;
         let report: Value = serde_json::from_str(&ours.stdout)?;
-        ensure!(
-            report["events"] == theirs["events"] && report["complete"] == true,
-            "HiGHS disagrees on {name}"
-        );
-        let their_time = Duration::from_secs_f64(theirs["seconds"].as_f64().context("HiGHS gave no time")?);
-        rows.push(vec![
+        ensure!(report["complete"] == true, "{name} was not finished");
+        let mut row = vec![
             format!("`{name}`"),
             format!("{} × {}", problem["places"].as_array().map_or(0, Vec::len), problem["transitions"]),
             problem["events"].as_object().map_or(0, serde_json::Map::len).to_string(),
             show_time(ours.time),
             format!("{:.0} MB", ours.megabytes),
-            show_time(their_time),
-            format!("{:.0}×", their_time.div_duration_f64(ours.time)),
-        ]);
+        ];
+        for method in ["integer", "relaxed"] {
+            let mut highs = command(&python, &["-c", include_str!("highs.py")]);
+            highs.arg(&problem_path).args([method, if bench.long { "inf" } else { "20" }]);
+            let theirs: Value = serde_json::from_str(&highs.read()?)?;
+            let mut bounds = theirs["events"].as_object().context("HiGHS gave no bounds")?.iter();
+            ensure!(
+                bounds.all(|(event, ends)| report["events"][event] == *ends),
+                "HiGHS disagrees on {name}"
+            );
+            let time = Duration::from_secs_f64(theirs["seconds"].as_f64().context("HiGHS gave no time")?);
+            let over = if theirs["finished"] == true { "" } else { "over " };
+            row.push(format!("{over}{} ({:.0}×)", show_time(time), time.div_duration_f64(ours.time)));
+        }
+        rows.push(row);
     }
-    let header = ["net", "places × transitions", "events", "Servlens", "peak memory", "HiGHS", "ratio"];
+    let header = [
+        "net",
+        "places × transitions",
+        "events",
+        "Servlens",
+        "peak memory",
+        "HiGHS",
+        "HiGHS, relaxation first",
+    ];
     print_table("Open nets: the least and greatest count of every event", &header, &rows);
     println!(
         "\nServlens: the whole `profile` process, with parsing and relations, best of 5. HiGHS (`{HIGHS}`, one \
          thread): only building and solving the integer programs, one model for each disjunct of the final \
-         condition. Their bounds agree."
+         condition. In the last column it first solves each as a warm linear program. Without `--long` it is \
+         stopped after 20 s. Every bound that it gives agrees with ours."
     );
     Ok(())
 }
