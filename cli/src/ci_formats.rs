@@ -28,7 +28,7 @@ pub(crate) fn github(diagnostics: &[Diagnostic]) -> String {
             diagnostic.witness.iter().zip(1..).map(|(step, number)| format!("\n{number}. {}", step.message));
         let (file, message) = (
             property(&relative_path(place)),
-            data(&(diagnostic.full_message() + &steps.collect::<String>())),
+            data(&crate::render::printable(&(diagnostic.full_message() + &steps.collect::<String>()))),
         );
         format!(
             "::{level} file={file},line={},endLine={}{columns},title={}::{message}\n",

@@ -6,7 +6,7 @@ use crate::terminal::Terminal;
 use clap::ValueEnum;
 use serde::Serialize;
 use servlens_core::Severity;
-use servlens_engine::report::Diagnostic;
+use servlens_engine::report::{Diagnostic, Refusal};
 use servlens_engine::{Disk, Failure, Options, Outcome, Request, Workspace};
 use std::process::{ExitCode, Termination};
 
@@ -102,10 +102,6 @@ impl Context {
     }
 
     pub(crate) fn fail(&self, failure: Failure) -> Status {
-        #[derive(Serialize)]
-        struct Refusal {
-            diagnostics: Vec<Diagnostic>,
-        }
         self.terminal.clear_progress();
         match failure {
             Failure::Model(diagnostics) if self.format == Format::Json => {

@@ -33,6 +33,7 @@ const EXIT_STATUSES: &str =
     "Exit status: 0 fine, 1 an error was found in a model, 2 a wrong call or an unreadable file.";
 
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
     /// Report what is wrong with models, in files or folders
     Check(check::Arguments),

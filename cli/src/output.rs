@@ -11,7 +11,12 @@ pub(crate) fn print(text: &str) {
     use std::io::IsTerminal;
     let stdout = io::stdout();
     if stdout.is_terminal() {
-        write_all(stdout.lock(), &text.replace(|c: char| c.is_control() && !c.is_whitespace(), "\u{fffd}"));
+        write_all(
+            stdout.lock(),
+            &text
+                .replace("\r\n", "\n")
+                .replace(|c: char| c.is_control() && !matches!(c, '\n' | '\t'), "\u{fffd}"),
+        );
     } else {
         write_all(stdout.lock(), text);
     }

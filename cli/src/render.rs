@@ -6,12 +6,12 @@ use servlens_engine::report::{Diagnostic, Location, Step};
 use std::sync::Arc;
 
 /// A long witness is shown by its two ends. JSON has all of it.
-const STEPS_AT_EACH_END: usize = 12;
+pub(crate) const STEPS_AT_EACH_END: usize = 12;
 /// Marks that lie further apart than this many lines get separate excerpts.
 const NEARBY_LINES: u32 = 40;
 
 pub(crate) fn error(message: &str) -> String {
-    Renderer::styled().render(&[Group::with_title(Level::ERROR.primary_title(message))]) + "\n"
+    Renderer::styled().render(&[Group::with_title(Level::ERROR.primary_title(printable(message)))]) + "\n"
 }
 
 pub(crate) fn diagnostics(diagnostics: &[Diagnostic]) -> String {
@@ -24,7 +24,8 @@ fn diagnostic(diagnostic: &Diagnostic) -> String {
         Severity::Warning => Level::WARNING,
         Severity::Note => Level::NOTE,
     };
-    let mut group = Group::with_title(level.primary_title(&diagnostic.message).id(diagnostic.code));
+    let mut group =
+        Group::with_title(level.primary_title(printable(&diagnostic.message)).id(diagnostic.code));
     group = group.elements(excerpts(diagnostic));
     if !diagnostic.witness.is_empty() {
         let trace = trace(&diagnostic.witness, &diagnostic.location);
@@ -35,8 +36,8 @@ fn diagnostic(diagnostic: &Diagnostic) -> String {
     Renderer::styled().render(&[group])
 }
 
-/// The renderer passes escape codes in notes through, and notes repeat the author's names.
-fn printable(text: &str) -> String {
+/// The renderer passes some escape codes through, and messages repeat the author's names.
+pub(crate) fn printable(text: &str) -> String {
     text.replace(|character: char| character.is_control() && character != '\n', "\u{fffd}")
 }
 
@@ -80,9 +81,12 @@ fn excerpt(marks: Vec<Mark<'_>>) -> Snippet<'_, Annotation<'_>> {
     let base = file.line_bytes(first_line).start;
     let lines = &file.text[base..file.line_bytes(file.line_of(end)).end.max(end)];
     // The renderer knows no bare CR. Each replacement keeps the length, and so the offsets.
-    let lines = lines.replace("\r\n", " \n").replace('\r', "\n");
+    let lines =
+        lines.replace("\r\n", " \n").replace('\r', "\n").replace(|c| matches!(c, '\u{80}'..='\u{9f}'), "¿");
     let annotations = marks.iter().map(|mark| {
-        mark.kind.span(mark.location.bytes.start - base..mark.location.bytes.end - base).label(mark.label)
+        mark.kind
+            .span(mark.location.bytes.start - base..mark.location.bytes.end - base)
+            .label(mark.label.map(printable))
     });
     Snippet::source(lines)
         .path(file.path.to_string_lossy())

@@ -29,7 +29,7 @@ pub struct Findings {
     pub diagnostics: Vec<Diagnostic>,
     pub hints: Vec<Hint>,
     pub symbols: Symbols,
-    /// The limit that ended an analysis early.
+    /// A limit that ended an analysis early: the work budget if that was one, since an editor then goes deeper.
     pub limit: Option<Limit>,
     /// The model has errors, so its behaviour was analysed in part or not at all.
     pub provisional: bool,
@@ -55,7 +55,7 @@ impl Findings {
 
     /// Records that an analysis stopped early. `undecided` says what is open and how far it got.
     pub fn give_up(&mut self, span: Span, limit: Limit, undecided: &str) {
-        self.limit = self.limit.or(Some(limit));
+        self.limit = self.limit.filter(|_| limit != Limit::Work).or(Some(limit));
         let message = format!("{undecided}: {limit}");
         let mut diagnostic = Diagnostic::new(&INCOMPLETE_ANALYSIS, span, message);
         diagnostic.help = limit.remedy().map(str::to_owned);

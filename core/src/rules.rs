@@ -7,6 +7,8 @@ pub struct Rule {
     /// Names the fault, not the cure.
     pub code: &'static str,
     pub severity: Severity,
+    /// It leaves a part of the model out of the analysis, so no setting may hide it.
+    pub is_fatal: bool,
     /// Markdown: a one-line summary, the reasons, and then two fenced models that tests run. The
     /// first has the fault and the second is mended. A fence names its model's file extension.
     pub explanation: &'static str,
@@ -21,10 +23,11 @@ impl Rule {
 /// Declares a module's rules and lists them in `RULES`. Each is explained in `rules/CODE.md`, beside
 /// the declaring file.
 macro_rules! declare_rules {
-    ($($name:ident = $code:literal, $severity:ident;)*) => {
+    ($($name:ident = $code:literal, $severity:ident $(, $fatal:ident)?;)*) => {
         $(pub static $name: $crate::rules::Rule = $crate::rules::Rule {
             code: $code,
             severity: $crate::diagnostic::Severity::$severity,
+            is_fatal: matches!(stringify!($($fatal)?).as_bytes(), b"fatal"),
             explanation: include_str!(concat!("rules/", $code, ".md")),
         };)*
         pub static RULES: &[&$crate::rules::Rule] = &[$(&$name),*];
@@ -33,10 +36,10 @@ macro_rules! declare_rules {
 pub(crate) use declare_rules;
 
 declare_rules! {
-    SYNTAX_ERROR = "syntax-error", Error;
-    UNKNOWN_NAME = "unknown-name", Error;
-    DUPLICATE_NAME = "duplicate-name", Error;
-    UNREADABLE_IMPORT = "unreadable-import", Error;
+    SYNTAX_ERROR = "syntax-error", Error, fatal;
+    UNKNOWN_NAME = "unknown-name", Error, fatal;
+    DUPLICATE_NAME = "duplicate-name", Error, fatal;
+    UNREADABLE_IMPORT = "unreadable-import", Error, fatal;
     INCOMPLETE_ANALYSIS = "incomplete-analysis", Note;
 }
 

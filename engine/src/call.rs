@@ -1,6 +1,6 @@
 //! Every command by its name, with JSON in and out, for the front ends that JavaScript drives.
 
-use crate::report::{Diagnostic, Failure, Outcome};
+use crate::report::{Failure, Outcome, Refusal};
 use crate::session::Request;
 use crate::{Language, abs, coord, dnet, nets};
 use serde::de::DeserializeOwned;
@@ -97,10 +97,6 @@ fn own<T: DeserializeOwned>(options: Map<String, Value>) -> Result<T, String> {
 }
 
 fn json<T: Serialize>(outcome: Outcome<T>) -> Result<String, String> {
-    #[derive(Serialize)]
-    struct Refusal {
-        diagnostics: Vec<Diagnostic>,
-    }
     let text = match outcome {
         Ok(report) => serde_json::to_string(&report),
         Err(Failure::Model(diagnostics)) => serde_json::to_string(&Refusal { diagnostics }),

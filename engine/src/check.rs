@@ -4,11 +4,13 @@ use crate::language::Language;
 use crate::report::{Failure, Outcome, Report};
 use crate::session::{File, Request, Session};
 use crate::workspace::normalize;
-use crate::{abs, coord, dnet, nets};
+use crate::{SourceFile, abs, coord, dnet, nets};
 use serde::{Deserialize, Serialize};
-use servlens_core::{Depth, Findings};
+use servlens_core::rules::UNREADABLE_IMPORT;
+use servlens_core::{Depth, Diagnostic, Findings};
 use std::collections::HashSet;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -38,7 +40,15 @@ pub fn check(request: Request<'_>, paths: &[PathBuf], options: CheckOptions) -> 
     let mut seen = HashSet::new();
     for model in single.chunks(1).chain((!joined.is_empty()).then_some(&joined[..])) {
         let mut session = Session::new(request, &model[0])?;
-        let findings = findings(&mut session, model, depth, options.together)?;
+        let findings = match findings(&mut session, model, depth, options.together) {
+            // One damaged file in a folder must not hide what is wrong with the others.
+            Err(Failure::Call(message)) if model.len() == 1 && !paths.contains(&model[0]) => {
+                let span = session.adopt(Arc::new(SourceFile::new(&model[0], ""))).source().span(0..0);
+                let diagnostics = vec![Diagnostic::new(&UNREADABLE_IMPORT, span, message)];
+                Findings { diagnostics, provisional: true, ..Findings::default() }
+            }
+            other => other?,
+        };
         report.result.complete &= findings.is_complete();
         // A file that several models import would repeat its diagnostics.
         report.diagnostics.extend(session.publish(findings.diagnostics).into_iter().filter(|diagnostic| {

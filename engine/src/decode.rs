@@ -17,6 +17,12 @@ enum Scheme {
     Utf16Big,
     /// Also stands for Latin-1, whose printable characters it shares.
     Windows1252,
+    /// Some lines are UTF-8 and some are not, as when several programs append to one log.
+    Mixed,
+}
+
+fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r'))
 }
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
@@ -34,6 +40,9 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Encoding), String> {
         [1..=0x7f, 0, ..] => (Scheme::Utf16Little, 0),
         [0, 1..=0x7f, ..] => (Scheme::Utf16Big, 0),
         _ if std::str::from_utf8(bytes).is_ok() => (Scheme::Utf8, 0),
+        _ if lines(bytes).any(|line| !line.is_ascii() && std::str::from_utf8(line).is_ok()) => {
+            (Scheme::Mixed, 0)
+        }
         _ => (Scheme::Windows1252, 0),
     };
     let bytes = &bytes[mark_length..];
@@ -55,6 +64,10 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Encoding), String> {
         Scheme::Utf16Little => utf16(u16::from_le_bytes),
         Scheme::Utf16Big => utf16(u16::from_be_bytes),
         Scheme::Windows1252 => (CP1252.decode(bytes).into_owned(), None),
+        Scheme::Mixed => {
+            let line = |line| std::str::from_utf8(line).map_or_else(|_| CP1252.decode(line), Into::into);
+            (lines(bytes).map(line).collect(), None)
+        }
     };
     let nul = text.find('\0').map(|offset| (offset, "has a NUL byte"));
     if let Some((offset, fault)) = nul.or(fault.map(|fault| (text.len(), fault))) {
@@ -69,7 +82,7 @@ impl Encoding {
     pub fn encode(self, text: &str) -> Vec<u8> {
         let marked = if self.has_mark { format!("{BYTE_ORDER_MARK}{text}") } else { text.to_owned() };
         match self.scheme {
-            Scheme::Utf8 => marked.into_bytes(),
+            Scheme::Utf8 | Scheme::Mixed => marked.into_bytes(),
             Scheme::Utf16Little => marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
             Scheme::Utf16Big => marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
             Scheme::Windows1252 => CP1252.encode(text).map_or_else(|_| marked.into_bytes(), Vec::from),
@@ -96,6 +109,11 @@ mod tests {
             let (text, encoding) = decode(bytes).unwrap();
             assert_eq!((text.as_str(), encoding.encode(&text).as_slice()), ("aé", bytes));
         }
+    }
+
+    #[test]
+    fn one_old_line_does_not_garble_the_others() {
+        assert_eq!(decode(b"Z\xc3\xbcrich\ncaf\xe9\n").unwrap().0, "Zürich\ncafé\n");
     }
 
     #[test]

@@ -7,7 +7,7 @@ use std::path::Path;
 pub enum Language {
     Owfn,
     Pnml,
-    /// Linda's constraint file.
+    /// Linda's constraint file, or its term file (`.et`).
     Etc,
     Abs,
     Coord,
@@ -29,7 +29,8 @@ const EXTENSIONS: [(&str, Language); 8] = [
 
 impl Language {
     pub fn of(path: &Path) -> Option<Language> {
-        Language::named(path.extension()?.to_str()?)
+        let extension = path.extension()?.to_str()?;
+        Language::named(extension).or(extension.eq_ignore_ascii_case("et").then_some(Language::Etc))
     }
 
     /// By its extension, in any case, which is also its name in editors.

@@ -19,6 +19,20 @@ pub struct Report<T> {
     pub diagnostics: Vec<Diagnostic>,
 }
 
+/// What stands for a report in JSON after [`Failure::Model`].
+#[derive(Serialize)]
+pub struct Refusal {
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// Writes pairs as one JSON object, in their order.
+pub(crate) fn as_object<S: Serializer, V: Serialize>(
+    pairs: &[(String, V)],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(pairs.iter().map(|(key, value)| (key, value)))
+}
+
 #[derive(Debug)]
 pub enum Failure {
     /// The model has errors that leave nothing to analyse.

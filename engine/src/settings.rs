@@ -79,12 +79,11 @@ impl Settings {
         let text = file.text.replace("\r\n", " \n").replace('\r', "\n");
         let settings: Settings = toml::from_str(&text)
             .map_err(|error| at(error.span().map_or(0, |span| span.start), error.message()))?;
-        for code in settings.severity.keys() {
-            if rules::find(code.get_ref()).is_none() {
+        for (code, level) in &settings.severity {
+            let Some(rule) = rules::find(code.get_ref()) else {
                 return Err(at(code.span().start, &crate::report::no_such_code(code.get_ref())));
-            }
-            if rules::RULES.iter().any(|rule| rule.code == code.get_ref() && rule.severity == Severity::Error)
-            {
+            };
+            if rule.is_fatal && !matches!(level, Level::Error) {
                 let message = format!(
                     "{} stops the analysis, so it is always an error",
                     wording::quote(code.get_ref())

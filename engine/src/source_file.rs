@@ -17,7 +17,12 @@ pub struct SourceFile {
     pub encoding: Encoding,
     #[serde(skip)]
     line_starts: OnceLock<Vec<u32>>,
+    #[serde(skip)]
+    milestones: OnceLock<Vec<[u32; 3]>>,
 }
+
+/// The bytes between two milestones, so that a column in a very long line costs little.
+const STRIDE: usize = 256;
 
 /// Both count from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,6 +40,10 @@ pub enum ColumnUnit {
 }
 
 impl ColumnUnit {
+    fn length(self, text: &str) -> u32 {
+        if text.is_ascii() { text.len() as u32 } else { text.chars().map(|c| self.width(c)).sum() }
+    }
+
     fn width(self, character: char) -> u32 {
         match self {
             ColumnUnit::Utf8 => character.len_utf8() as u32,
@@ -63,6 +72,7 @@ impl SourceFile {
             language,
             encoding: Encoding::default(),
             line_starts: OnceLock::new(),
+            milestones: OnceLock::new(),
         }
     }
 
@@ -106,10 +116,29 @@ impl SourceFile {
     pub fn position(&self, offset: usize, unit: ColumnUnit) -> Position {
         let offset = self.text.floor_char_boundary(offset);
         let line = self.line_of(offset);
-        let before = &self.text[self.line_starts()[line as usize] as usize..offset];
-        let column =
-            if before.is_ascii() { before.len() as u32 } else { before.chars().map(|c| unit.width(c)).sum() };
+        let start = self.line_starts()[line as usize] as usize;
+        let column = match offset - start {
+            0..STRIDE => unit.length(&self.text[start..offset]),
+            _ => self.length_before(offset, unit) - self.length_before(start, unit),
+        };
         Position { line, column }
+    }
+
+    fn length_before(&self, offset: usize, unit: ColumnUnit) -> u32 {
+        let milestones = self.milestones.get_or_init(|| {
+            let mut lengths = [0; 3];
+            let ends = (0..=self.text.len()).step_by(STRIDE).map(|end| self.text.floor_char_boundary(end));
+            ends.map(|end| {
+                let stretch = &self.text[lengths[ColumnUnit::Utf8 as usize] as usize..end];
+                for unit in [ColumnUnit::Utf8, ColumnUnit::Utf16, ColumnUnit::Character] {
+                    lengths[unit as usize] += unit.length(stretch);
+                }
+                lengths
+            })
+            .collect()
+        });
+        let lengths = milestones[offset / STRIDE];
+        lengths[unit as usize] + unit.length(&self.text[lengths[ColumnUnit::Utf8 as usize] as usize..offset])
     }
 
     /// A position past the end of its line means that end, as in the language server protocol.
@@ -148,6 +177,18 @@ mod tests {
             assert_eq!(file.offset(Position { line: 1, column }, unit), b);
         }
         assert_eq!(file.line_of(file.text.find('c').unwrap()), 2);
+    }
+
+    #[test]
+    fn columns_in_long_lines_are_those_of_a_plain_count() {
+        let line = "aé€𝑥 ".repeat(90);
+        let file = SourceFile::new("a.abs", format!("{line}\n{line}"));
+        for unit in [ColumnUnit::Utf8, ColumnUnit::Utf16, ColumnUnit::Character] {
+            for (offset, _) in line.char_indices() {
+                let column = line[..offset].chars().map(|character| unit.width(character)).sum();
+                assert_eq!(file.position(line.len() + 1 + offset, unit), Position { line: 1, column });
+            }
+        }
     }
 
     #[test]

@@ -77,7 +77,7 @@ export const LANGUAGES: readonly Language[] = [
 
 export function languageOf(fileName: string): Language | undefined {
   const extension = fileName.slice(fileName.lastIndexOf(".") + 1).toLowerCase();
-  return LANGUAGES.find(({ id }) => id === extension);
+  return LANGUAGES.find(({ id }) => id === (extension === "et" ? "etc" : extension));
 }
 
 /** The others are parts of a model, and have no picture of their own. */

@@ -8,6 +8,7 @@ use servlens_engine::abs::{self, BalanceOptions, RunOptions, RunStatus, Starvati
 use std::path::PathBuf;
 
 #[derive(clap::Subcommand)]
+#[command(defer = true)]
 pub(crate) enum Command {
     /// Run an ABS model on one schedule, and print what it prints
     Run {
@@ -105,7 +106,7 @@ pub(crate) fn run(context: &mut Context, command: Command) -> Status {
     }
 }
 
-/// The flags that override `[abs]` in the settings file. `check` takes them too.
+// The flags that override `[abs]` in the settings file. `check` takes them too.
 #[derive(Clone, clap::Args)]
 pub(crate) struct SettingArguments {
     /// Apply the deltas of this ABS product

@@ -13,6 +13,7 @@ use servlens_engine::{Failure, Outcome};
 use std::path::PathBuf;
 
 #[derive(clap::Subcommand)]
+#[command(defer = true)]
 pub(crate) enum Command {
     /// Make the controller LTS of a `.coord` model, and judge its properties
     Synthesize {

@@ -6,11 +6,13 @@ mod unfold;
 
 use crate::context::{Context, Status};
 use crate::output::write_file;
+use crate::render::STEPS_AT_EACH_END;
 use servlens_engine::Outcome;
 use servlens_engine::dnet::Firing;
 use std::path::PathBuf;
 
 #[derive(clap::Subcommand)]
+#[command(defer = true)]
 pub(crate) enum Command {
     /// Find the runs of a dynamic net that explain observed alarms
     Diagnose(diagnose::Arguments),
@@ -49,9 +51,6 @@ impl Drawing {
         self.dot.iter().map(|path| format!("wrote {}\n", path.display())).collect()
     }
 }
-
-/// A long run is shown by its two ends.
-const STEPS_AT_EACH_END: usize = 12;
 
 const TOKENS_SHOWN: usize = 4;
 

@@ -120,6 +120,7 @@ fn wrong_settings_are_refused_with_their_line() {
         ("\n[budget]\nwork = \"much\"", "servlens.toml:3: invalid type"),
         ("[severity]\nstarvaton = \"off\"", "servlens.toml:2: there is no diagnostic code `starvaton`"),
         ("[severity]\nsyntax-error = \"off\"", "servlens.toml:2: `syntax-error` stops the analysis"),
+        ("[severity]\ntoken-arity = \"note\"", "servlens.toml:2: `token-arity` stops the analysis"),
     ] {
         let finished =
             Project::of(&[("a.owfn", CLEAN), ("servlens.toml", settings)]).run(&["check", "a.owfn"]);
@@ -147,4 +148,29 @@ fn explain_gives_each_code_that_it_lists() {
         assert!(listing.contains(rule.summary()));
     }
     assert!(project.run(&["explain", "starvation"]).stdout.starts_with("warning[starvation]\n"));
+}
+
+#[test]
+fn a_damaged_file_in_a_folder_hides_no_finding_of_the_others() {
+    let project = Project::of(&[("m/a.dnet", "ab\0c"), ("m/b.owfn", &misspelt())]);
+    let report = project.json(&["check", "m"]);
+    let codes = [0, 1].map(|index| report["diagnostics"][index]["code"].clone());
+    assert_eq!(
+        (&report["complete"], codes),
+        (&json!(false), [json!("unreadable-import"), json!("unknown-name")])
+    );
+    assert_eq!(project.run(&["check", "m/a.dnet"]).status, 2);
+}
+
+#[test]
+fn no_control_character_of_a_model_reaches_the_output() {
+    let model = "initial p, t transition t { consume p alarm \"A\u{1b}[2J\u{b}\u{9b}\": x }
+        observe o { \"A\u{1b}[2J\u{b}\u{9b}\": x, x }";
+    for format in ["human", "github"] {
+        let output = Project::of(&[("a.dnet", model)]).run(&["check", "a.dnet", "--format", format]).stdout;
+        assert!(
+            output.contains("nothing explains") && !output.contains(['\u{1b}', '\u{b}', '\u{9b}']),
+            "{output:?}"
+        );
+    }
 }

@@ -22,6 +22,7 @@ pub struct Lexer<'a> {
     end: usize,
     comments: Vec<Span>,
     diagnostics: Vec<Diagnostic>,
+    spellings: &'static [(char, &'static str)],
 }
 
 impl<'a> Lexer<'a> {
@@ -39,7 +40,13 @@ impl<'a> Lexer<'a> {
             end,
             comments: Vec::new(),
             diagnostics: Vec::new(),
+            spellings: &[],
         }
+    }
+
+    /// How this language writes signs that are pasted from a paper, where that is not the usual way.
+    pub fn spelling(self, spellings: &'static [(char, &'static str)]) -> Self {
+        Lexer { spellings, ..self }
     }
 
     /// Calls `read` with the first character of each token, not yet consumed. It returns `None` for
@@ -179,9 +186,17 @@ impl<'a> Lexer<'a> {
         self.bump();
         let span = self.span();
         let error = syntax_error(span, format!("unexpected character {}", quote(self.text())));
-        self.report(match plain_spelling(character) {
+        let own = self.spellings.iter().find(|(sign, _)| *sign == character).map(|(_, plain)| *plain);
+        self.report(match own.or(plain_spelling(character)) {
             Some(plain) => {
-                error.help(format!("write `{plain}`")).fix(format!("Change to `{plain}`"), span, plain)
+                // A word must not run into its neighbours.
+                let is_word = plain.starts_with(char::is_alphabetic) && !character.is_alphabetic();
+                let gap = |next: Option<char>| {
+                    if is_word && next.is_some_and(|next| !is_blank(next)) { " " } else { "" }
+                };
+                let before = self.source.text[..self.token_start].chars().next_back();
+                let text = [gap(before), plain, gap(self.peek())].concat();
+                error.help(format!("write `{plain}`")).fix(format!("Change to `{plain}`"), span, text)
             }
             None => error,
         });
@@ -200,6 +215,9 @@ fn plain_spelling(character: char) -> Option<&'static str> {
         '∗' | '×' => "*",
         '·' => ".",
         '…' => "..",
+        'ﬁ' => "fi",
+        'ﬂ' => "fl",
+        'ﬀ' => "ff",
         '“' | '”' | '„' => "\"",
         '‘' | '’' => "'",
         _ => return None,

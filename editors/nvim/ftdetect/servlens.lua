@@ -1,4 +1,4 @@
-local extensions = {}
+local extensions = { et = "etc", ET = "etc" }
 for _, filetype in ipairs(require("servlens.config").filetypes) do
   extensions[filetype] = filetype
   extensions[filetype:upper()] = filetype

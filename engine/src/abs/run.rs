@@ -3,7 +3,7 @@
 use super::{History, load};
 use crate::report::{Exact, Outcome};
 use crate::session::Request;
-use serde::{Deserialize, Serialize, Serializer};
+use serde::{Deserialize, Serialize};
 use servlens_core::abs::{self, Ending};
 use std::path::PathBuf;
 
@@ -34,13 +34,9 @@ pub struct Ran {
     pub clock: Exact,
     pub output: String,
     /// Those of the main block, in the order of their declaration.
-    #[serde(serialize_with = "as_object")]
+    #[serde(serialize_with = "crate::report::as_object")]
     pub variables: Vec<(String, String)>,
     pub history: History,
-}
-
-fn as_object<S: Serializer>(entries: &[(String, String)], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_map(entries.iter().map(|(name, value)| (name, value)))
 }
 
 pub fn run(request: Request<'_>, paths: &[PathBuf], options: RunOptions) -> Outcome<Ran> {
