@@ -79,8 +79,8 @@ export async function serve(folders) {
 }
 
 /** A Chromium that can reach only this machine. */
-export async function launchBrowser() {
-  const browser = await chromium.launch({
+export function openBrowser() {
+  return chromium.launch({
     executablePath:
       process.env.CHROMIUM ?? execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim(),
     args: [
@@ -89,6 +89,11 @@ export async function launchBrowser() {
       "--host-resolver-rules=MAP *.localhost 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     ],
   });
+}
+
+/** One that is closed after the tests. */
+export async function launchBrowser() {
+  const browser = await openBrowser();
   after(() => browser.close());
   return browser;
 }

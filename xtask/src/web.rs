@@ -126,16 +126,23 @@ pub(crate) fn test_desktop(servlens: &Path) -> Result<()> {
 }
 
 fn node_tests(servlens: &Path) -> Result<Command> {
+    let mut node = node_with_browser(servlens)?;
+    node.args(["--test", "--test-reporter=spec", "--test-concurrency=1"]);
+    Ok(node)
+}
+
+fn node_with_browser(servlens: &Path) -> Result<Command> {
     if !command("chromium", &["--version"]).succeeds() {
         tools::debian_packages(&["chromium", "fonts-dejavu-core"])?;
     }
-    let mut node = command("node", &["--test", "--test-reporter=spec", "--test-concurrency=1"]);
+    let mut node = command("node", &[]);
     node.env("SERVLENS", servlens).env("SCREENSHOTS", target_folder().join("screenshots"));
     Ok(node)
 }
 
-/// Prints the module's size, and its time beside the native binary's.
+/// Prints the module's size, its time beside the native binary's, and the playground's start.
 pub(crate) fn bench(servlens: &Path, data: &Path) -> Result<()> {
     dist()?;
-    command("node", &["wasm/bench.js"]).args([servlens, data]).run()
+    command("node", &["wasm/bench.js"]).args([servlens, data]).run()?;
+    node_with_browser(servlens)?.arg("playground/bench.js").run()
 }

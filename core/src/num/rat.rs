@@ -17,8 +17,13 @@ impl Rat {
     pub const ONE: Rat = Rat::integer(Int::ONE);
 
     /// Panics if `denominator` is zero.
+    #[inline]
     pub fn new(numerator: impl Into<Int>, denominator: impl Into<Int>) -> Rat {
         let (numerator, denominator) = (numerator.into(), denominator.into());
+        if denominator.is_one() { Rat::integer(numerator) } else { Rat::reduced(numerator, denominator) }
+    }
+
+    fn reduced(numerator: Int, denominator: Int) -> Rat {
         assert!(!denominator.is_zero(), "division by zero");
         let common = numerator.gcd(&denominator);
         let common = if denominator.is_negative() { -common } else { common };
@@ -126,7 +131,7 @@ impl Rat {
     }
 
     /// A fraction stays in lowest terms when an integer is added or taken away, which spares the gcd.
-    #[inline]
+    #[inline(never)]
     fn sum(&self, other: &Rat, operation: impl Fn(&Int, &Int) -> Int) -> Rat {
         if self.is_integer() == other.is_integer() {
             return self.combine(other, operation);
@@ -135,18 +140,24 @@ impl Rat {
         Rat { numerator: operation(&left, &right), denominator: &self.denominator * &other.denominator }
     }
 
+    /// The usual case, which is small enough to be inlined.
+    #[inline]
+    fn in_a_word(&self, other: &Rat, operation: fn(i64, i64) -> Option<i64>) -> Option<Rat> {
+        Some(Rat::integer(Int::new(operation(self.to_i64()?, other.to_i64()?)?)))
+    }
+
     fn cross_products(&self, other: &Rat) -> (Int, Int) {
         (&self.numerator * &other.denominator, &other.numerator * &self.denominator)
     }
 
     #[inline]
     fn plus(&self, other: &Rat) -> Rat {
-        self.sum(other, |left, right| left + right)
+        self.in_a_word(other, i64::checked_add).unwrap_or_else(|| self.sum(other, |left, right| left + right))
     }
 
     #[inline]
     fn minus(&self, other: &Rat) -> Rat {
-        self.sum(other, |left, right| left - right)
+        self.in_a_word(other, i64::checked_sub).unwrap_or_else(|| self.sum(other, |left, right| left - right))
     }
 
     #[inline]

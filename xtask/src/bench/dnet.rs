@@ -208,8 +208,9 @@ fn prefixes(bench: &Bench) -> Result<()> {
     let mut rows = Vec::new();
     for (name, peer) in &expected {
         let mut command = bench.servlens(&["unfold", "--format", "json"]);
-        let measured = bench.measure(5, command.arg(folder.join(name)))?;
-        let report: Value = serde_json::from_str(&measured.stdout)?;
+        let (once, stdout) = super::timed(command.arg(folder.join(name)))?;
+        let time = super::processor_time(if once.as_millis() < 50 { 20 } else { 3 }, &command)?;
+        let report: Value = serde_json::from_str(&stdout)?;
         ensure!(
             report["complete"] == true && report["deadlock"] == peer["deadlock"],
             "{name}: a wrong verdict"
@@ -223,9 +224,9 @@ fn prefixes(bench: &Bench) -> Result<()> {
             events.to_string(),
             peer_events.to_string(),
             format!("{:.2}", events / peer_events),
-            show_time(measured.time),
+            show_time(time),
             show_time(peer_time),
-            format!("{:.2}", measured.time.as_secs_f64() / peer_time.as_secs_f64()),
+            format!("{:.2}", time.as_secs_f64() / peer_time.as_secs_f64()),
         ]);
     }
     print_table(
@@ -234,8 +235,8 @@ fn prefixes(bench: &Bench) -> Result<()> {
         &rows,
     );
     println!(
-        "\n`unfold`, wall-clock time of the whole process, best of 5, with the deadlock verdict. Cunf 1.6.1 was not"
+        "\n`unfold`, processor time of the whole process, best of 3, or of 20 below 50 ms, with the deadlock verdict. Cunf 1.6.1 was not"
     );
-    println!("run here: its figures are the corpus's record of its processor time for the prefix alone.");
+    println!("run here: its figures are the corpus's record of the same, best of 3, for the prefix alone.");
     Ok(())
 }

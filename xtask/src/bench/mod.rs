@@ -104,6 +104,13 @@ impl Bench {
     }
 }
 
+/// The least time that `n_runs` runs of a whole process spend on a processor.
+fn processor_time(n_runs: usize, measured: &Command) -> Result<Duration> {
+    let mut timer = command("python3", &["-c", include_str!("processor_time.py"), &n_runs.to_string()]);
+    let seconds = timer.arg(measured.get_program()).args(measured.get_args()).read()?;
+    Ok(Duration::from_secs_f64(seconds.trim().parse()?))
+}
+
 fn timed(command: &mut Command) -> Result<(Duration, String)> {
     let start = Instant::now();
     let output = command

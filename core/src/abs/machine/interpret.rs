@@ -194,15 +194,23 @@ impl<'r, 'b, 'h, 'p> Running<'r, 'b, 'h, 'p> {
     }
 
     fn run_to_trap(&mut self) -> Result<Stop, Trap> {
-        const MEMORY_CHECK_INTERVAL: u32 = 256;
-        let program = self.machine.program;
-        let mut n_operations = 0_u32;
+        let mut n_unpaid = 0;
+        let stop = self.run_operations(&mut n_unpaid);
+        self.fuel.burn(n_unpaid)?;
+        stop
+    }
+
+    /// Operations are paid for in batches. `n_unpaid` counts those of the last.
+    #[inline]
+    fn run_operations(&mut self, n_unpaid: &mut usize) -> Result<Stop, Trap> {
+        const BATCH: usize = 256;
+        let code = &self.machine.program.code[..];
         loop {
-            let op = program.code[self.thread.frame.pc as usize];
+            let op = code[self.thread.frame.pc as usize];
             self.thread.frame.pc += 1;
-            self.fuel.burn(1)?;
-            n_operations = n_operations.wrapping_add(1);
-            if n_operations.is_multiple_of(MEMORY_CHECK_INTERVAL) {
+            *n_unpaid += 1;
+            if *n_unpaid == BATCH {
+                self.fuel.burn(std::mem::take(n_unpaid))?;
                 self.hold(0)?;
             }
             let thread = &mut self.thread;
