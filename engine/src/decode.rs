@@ -55,11 +55,12 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Encoding), String> {
     };
     // The text as far as it can be read, and what is wrong there.
     let (text, fault) = match scheme {
-        Scheme::Utf8 => match bytes.utf8_chunks().next() {
-            Some(chunk) => {
-                (chunk.valid().to_owned(), (!chunk.invalid().is_empty()).then_some("is not valid UTF-8"))
-            }
-            None => (String::new(), None),
+        Scheme::Utf8 => match std::str::from_utf8(bytes) {
+            Ok(text) => (text.to_owned(), None),
+            Err(error) => (
+                String::from_utf8_lossy(&bytes[..error.valid_up_to()]).into_owned(),
+                Some("is not valid UTF-8"),
+            ),
         },
         Scheme::Utf16Little => utf16(u16::from_le_bytes),
         Scheme::Utf16Big => utf16(u16::from_be_bytes),

@@ -22,7 +22,7 @@ pub struct SourceFile {
 }
 
 /// The bytes between two milestones, so that a column in a very long line costs little.
-const STRIDE: usize = 256;
+const STRIDE: usize = 1024;
 
 /// Both count from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,7 +41,12 @@ pub enum ColumnUnit {
 
 impl ColumnUnit {
     fn length(self, text: &str) -> u32 {
-        if text.is_ascii() { text.len() as u32 } else { text.chars().map(|c| self.width(c)).sum() }
+        let n_characters = text.chars().count();
+        match self {
+            ColumnUnit::Utf8 => text.len() as u32,
+            ColumnUnit::Utf16 if n_characters < text.len() => text.encode_utf16().count() as u32,
+            _ => n_characters as u32,
+        }
     }
 
     fn width(self, character: char) -> u32 {
@@ -56,10 +61,9 @@ impl ColumnUnit {
 /// Lines end in LF, CRLF or a bare CR.
 pub(crate) fn line_starts(text: &str) -> Vec<u32> {
     let bytes = text.as_bytes();
-    let ends_line = |&index: &usize| {
-        bytes[index] == b'\n' || (bytes[index] == b'\r' && bytes.get(index + 1) != Some(&b'\n'))
-    };
-    std::iter::once(0).chain((0..bytes.len()).filter(ends_line).map(|index| index as u32 + 1)).collect()
+    let ends =
+        memchr::memchr2_iter(b'\n', b'\r', bytes).filter(|&index| !bytes[index..].starts_with(b"\r\n"));
+    std::iter::once(0).chain(ends.map(|index| index as u32 + 1)).collect()
 }
 
 impl SourceFile {
@@ -181,7 +185,7 @@ mod tests {
 
     #[test]
     fn columns_in_long_lines_are_those_of_a_plain_count() {
-        let line = "aé€𝑥 ".repeat(90);
+        let line = "aé€𝑥 ".repeat(300);
         let file = SourceFile::new("a.abs", format!("{line}\n{line}"));
         for unit in [ColumnUnit::Utf8, ColumnUnit::Utf16, ColumnUnit::Character] {
             for (offset, _) in line.char_indices() {

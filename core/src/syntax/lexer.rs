@@ -114,7 +114,11 @@ impl<'a> Lexer<'a> {
     #[inline]
     pub fn eat_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
         let rest = self.rest();
-        let length = rest.find(|character| !wanted(character)).unwrap_or(rest.len());
+        // Most text is ASCII, which needs no decoding.
+        let mut length = rest.bytes().take_while(|&byte| byte.is_ascii() && wanted(byte.into())).count();
+        if rest.as_bytes().get(length).is_some_and(|byte| !byte.is_ascii()) {
+            length += rest[length..].find(|character| !wanted(character)).unwrap_or(rest.len() - length);
+        }
         self.position += length;
         &rest[..length]
     }
