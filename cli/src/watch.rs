@@ -50,11 +50,7 @@ pub(crate) fn repeat(context: &Context, run: impl Fn(Request<'_>) -> Status) -> 
         // A change during the run may have come before its folder was watched.
         let during_run = start - STAMP_LAG..=SystemTime::now();
         let modified = |path: &PathBuf| path.metadata().and_then(|metadata| metadata.modified());
-        let has_changed = consulted
-            .iter()
-            .filter(|path| path.is_file())
-            .flat_map(modified)
-            .any(|time| during_run.contains(&time));
+        let has_changed = consulted.iter().flat_map(modified).any(|time| during_run.contains(&time));
         let mut last_change = has_changed.then(Instant::now);
         while last_change.is_none_or(|time| time.elapsed() < SETTLING_TIME) {
             let is_change = match events.recv_timeout(SETTLING_TIME) {

@@ -74,11 +74,13 @@ export function showGallery(open: (model: Model, id: string) => void): void {
   );
   const others = [...EXAMPLES.keys()].filter((id) => !offered.has(id)).map((id) => choice(id, id));
   const kept = keptModels().map(({ id, model, saved }) => {
+    // Another tab may have changed it since the list was made.
+    const reopen = (): void => open(keptModels().find((now) => now.id === id)?.model ?? model, id);
     const remove = (): void => confirmThen(`Delete ${model.name}?`, "Delete", () => (forget(id), showGallery(open)));
     return card(
       model.name,
       new Date(saved).toLocaleString(),
-      html("button", { "aria-label": `Open ${model.name}`, click: () => open(model, id) }, "Open"),
+      html("button", { "aria-label": `Open ${model.name}`, click: reopen }, "Open"),
       html("button", { "aria-label": `Delete ${model.name}`, click: remove }, "Delete"),
     );
   });

@@ -77,6 +77,26 @@ test("an edit in an imported file changes the findings of the model", async (con
   assert.equal(await page.getByRole("tab", { selected: true }).textContent(), "a.coord");
 });
 
+test("an edit in a file that no model reads leaves nothing grey", async (context) => {
+  const page = await visit(context, link({ "a.abs": example("abs/midnight.abs"), "notes.txt": "" }));
+  await finding(page, "starvation").waitFor();
+  await page.getByRole("tab", { name: "notes.txt" }).click();
+  await typeAtEnd(page, "later");
+  await finding(page, "starvation").waitFor();
+  await picture(page).waitFor();
+});
+
+test("the key for a fix keeps to the shown file", async (context) => {
+  const broken = `${NET}TRANSITION pay CONSUME idle, cion; PRODUCE done;`;
+  const page = await visit(context, link({ "a.owfn": broken, "b.owfn": broken }));
+  await finding(page, "unknown-name").waitFor();
+  await page.getByRole("tab", { name: "b.owfn" }).click();
+  await typeAtEnd(page, "");
+  await page.keyboard.press("Control+.");
+  await page.keyboard.press("Enter");
+  await editor(page).filter({ hasText: "idle, coin" }).waitFor();
+});
+
 test("a long analysis shows progress, leaves the page alive, and stops", async (context) => {
   const page = await visit(context, link({ "a.abs": ENDLESS, "servlens.toml": NO_BUDGET }));
   await page.locator("#progress", { hasText: /\d+ \w+/ }).waitFor();
@@ -93,7 +113,8 @@ test("a crashed worker restarts with the text intact", async (context) => {
   await finding(page, "starvation").waitFor();
   await page
     .workers()[0]
-    .evaluate(() => void dispatchEvent(Object.assign(new Event("unhandledrejection"), { reason: "a trap" })));
+    .evaluate(() => void dispatchEvent(Object.assign(new Event("unhandledrejection"), { reason: "a trap" })))
+    .catch(() => {}); // The page may end the worker before it has answered.
   await page.locator("#notice", { hasText: "crashed" }).waitFor();
   await page.keyboard.type("\n?");
   await finding(page, "syntax-error").waitFor();

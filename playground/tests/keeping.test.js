@@ -51,6 +51,18 @@ test("two tabs that edit one model keep both versions", async (context) => {
   assert.ok(kept.includes("both first") && kept.includes("both second"), kept);
 });
 
+test("the gallery opens what another tab has written since it was shown", async (context) => {
+  const page = await visit(context, link({ "a.abs": "// both" }, "ours"));
+  await shows(page, "// both");
+  await button(page, "Examples and my models").click();
+  const other = await page.context().newPage();
+  await other.goto(address);
+  await typeAtEnd(other, " second");
+  await page.waitForFunction(() => Object.values(localStorage).some((value) => value.includes("both second")));
+  await button(page, "Open ours").click();
+  await shows(page, "// both second");
+});
+
 test("when storage is full, the user is told and a link asks first", async (context) => {
   const page = await visit(context, address, {
     before: "Storage.prototype.setItem = () => { throw new Error('full'); }",

@@ -101,11 +101,14 @@ test("bytes are decoded, and large numbers keep their digits", async () => {
   assert.deepEqual(events, { é: [121932631112635269n, 121932631112635269n] });
 });
 
-test("a budget ends an endless search, which reports progress", async () => {
+test("a budget ends an endless search, which reports progress", async (context) => {
+  // Progress is told ten times a second, and the test must not depend on the machine's speed.
+  let now = Date.now();
+  context.mock.method(Date, "now", () => (now += 100));
   const units = [];
   const result = await servlens.starvation(
     { "a.abs": ENDLESS },
-    { work: 20_000_000, onProgress: (_, unit) => units.push(unit) },
+    { work: 5_000_000, onProgress: (_, unit) => units.push(unit) },
   );
   assert.deepEqual([result.complete, result.costs[0].verdict], [false, "unknown"]);
   assert.ok(units.length > 0);

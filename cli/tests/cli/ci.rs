@@ -79,3 +79,27 @@ fn bash_completes_commands_and_flags() {
         .unwrap();
     assert_eq!(output.stdout, b"--together\n");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn ctrl_c_ends_a_long_search_with_a_report() {
+    let managers = "manager m for a, b, c, d, e, f, g, h, i, j, k, l { initial s  s -> t : x!  t -> s : y! }";
+    let rules = "abcdefghijkl".chars().map(|suffix| format!("m_x_{suffix}? -> + m_y_{suffix}? ->"));
+    let model = format!("{managers} buffer 8 coordinate ({})*", rules.collect::<Vec<_>>().join(" + "));
+    let project = Project::of(&[("a.coord", &model)]);
+    let mut command = project.command(&["check", "a.coord", "--exhaustive", "--format", "json"]);
+    let mut search = command.stdout(Stdio::piped()).spawn().unwrap();
+    let catches_interrupts = |id: u32| {
+        let status = std::fs::read_to_string(format!("/proc/{id}/status")).unwrap();
+        let mask = status.lines().find_map(|line| line.strip_prefix("SigCgt:")).unwrap();
+        u64::from_str_radix(mask.trim(), 16).unwrap() & 2 != 0
+    };
+    while !catches_interrupts(search.id()) {
+        assert_eq!(search.try_wait().unwrap(), None, "the search has ended by itself");
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+    std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", search.id())]).status().unwrap();
+    let output = search.wait_with_output().unwrap();
+    let report: Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!((output.status.code(), &report["complete"]), (Some(130), &json!(false)));
+}

@@ -7,11 +7,12 @@ declare function acquireVsCodeApi(): { postMessage(message: FromPage): void };
 
 const extension = acquireVsCodeApi();
 const waiting = new Map<number, (answer: ToPage & { kind: "answer" }) => void>();
-let nCalls = 0;
+/** A panel that is shown again gets a new page, which must not take an answer that was meant for the last. */
+let nextId = Date.now();
 
 const picture = new PictureView(document.getElementById("picture") ?? document.body, {
   call(_, command, signal) {
-    const id = nCalls++;
+    const id = nextId++;
     extension.postMessage({ kind: "call", id, command });
     signal.addEventListener("abort", () => extension.postMessage({ kind: "cancel", id }));
     return new Promise((resolve, reject) => {

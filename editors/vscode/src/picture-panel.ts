@@ -73,6 +73,7 @@ export class PicturePanel implements vscode.Disposable {
   private async handle(message: FromPage): Promise<void> {
     switch (message.kind) {
       case "ready":
+        this.calls.forEach((call) => call.cancel());
         return this.follow(this.subject);
       case "call":
         return this.call(message.id, message.command);

@@ -2,6 +2,7 @@
 // the server's requests, progress, and a new server after a crash.
 
 import * as lsp from "@codemirror/lsp-client";
+import { EditorState } from "@codemirror/state";
 import { keymap } from "@codemirror/view";
 import DOMPurify from "dompurify";
 import { startLanguageServer } from "servlens";
@@ -32,13 +33,20 @@ const NO_TIMEOUT = 2 ** 31 - 1;
 const LONGEST_RESTART_DELAY = 30_000;
 const HOVER_TAGS = ["p", "pre", "code", "span", "strong", "em", "hr", "br", "ul", "li"];
 
+/** The server has no answer for an older text, and the editor asks again only after a question that it ended. */
+const complete: typeof lsp.serverCompletionSource = (context) => {
+  context.addEventListener("abort", () => {}, { onDocChange: true });
+  return lsp.serverCompletionSource(context);
+};
+const COMPLETION = [{ autocomplete: complete }];
+
 export class Connection {
   readonly client = new lsp.LSPClient({
     rootUri: "file:///",
     timeout: NO_TIMEOUT,
     sanitizeHTML: (markup) => DOMPurify.sanitize(markup, { ALLOWED_TAGS: HOVER_TAGS, ALLOWED_ATTR: ["class"] }),
     extensions: [
-      lsp.serverCompletion(),
+      EditorState.languageData.of(() => COMPLETION),
       lsp.hoverTooltips(),
       lsp.signatureHelp(),
       keymap.of([...lsp.renameKeymap, ...lsp.jumpToDefinitionKeymap, ...lsp.findReferencesKeymap]),
@@ -47,11 +55,13 @@ export class Connection {
   });
   private readonly running = new Map<protocol.ProgressToken, { title: string; message?: string | undefined }>();
   private restartDelay = 0;
+  private startedAt = 0;
 
   constructor(private readonly listeners: Listeners) {}
 
   /** Open files are sent to each new server as they stand, so a crash loses no text. */
   async start(): Promise<void> {
+    this.startedAt = Date.now();
     let deliver: (text: string) => void = () => {};
     const onMessage = (text: string): void => {
       if (!this.handle(JSON.parse(text) as Incoming, send)) deliver(text);
@@ -74,6 +84,7 @@ export class Connection {
 
   /** A text that crashes every server must not keep the page busy, so each restart waits longer. */
   private restart(): void {
+    if (Date.now() - this.startedAt > LONGEST_RESTART_DELAY) this.restartDelay = 0;
     this.running.clear();
     this.listeners.progress(undefined);
     const failed = (error: unknown): void =>
@@ -86,7 +97,6 @@ export class Connection {
     const answer = (result: unknown): void => send(JSON.stringify({ jsonrpc: "2.0", id, result }));
     switch (method) {
       case "textDocument/publishDiagnostics":
-        this.restartDelay = 0;
         this.listeners.diagnostics(params as protocol.PublishDiagnosticsParams);
         return true;
       case "workspace/applyEdit":

@@ -91,7 +91,11 @@ export class Files {
   private updated(file: OpenFile, update: ViewUpdate): void {
     if (update.docChanged) {
       // The plugin has seen this update only once it has ended.
-      queueMicrotask(() => this.client.sync());
+      queueMicrotask(() => {
+        this.client.sync();
+        // This makes every model report again, even one that does not read the file.
+        if (this.all.length > 1) this.client.notification("textDocument/didSave", { textDocument: { uri: file.uri } });
+      });
       this.listeners.edited();
     }
     if (!update.selectionSet) return;

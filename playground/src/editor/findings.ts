@@ -3,6 +3,7 @@
 import { setDiagnostics } from "@codemirror/lint";
 import type { LSPClient } from "@codemirror/lsp-client";
 import type * as protocol from "vscode-languageserver-protocol";
+import { languageOf } from "../languages.js";
 import { type Child, describeError, fill, html, plural, prose } from "../views/dom.js";
 import { type Files, type OpenFile, offsetOf } from "./files.js";
 
@@ -18,6 +19,8 @@ interface Finding {
 
 export class Findings {
   private readonly found = new WeakMap<OpenFile, Finding[]>();
+  /** The files that have reported since the last edit of any. */
+  private readonly current = new Set<OpenFile>();
 
   constructor(
     private readonly client: LSPClient,
@@ -41,6 +44,7 @@ export class Findings {
       fixes: actions.filter((action) => action.diagnostics?.some((fixed) => key(fixed) === key(diagnostic))),
     }));
     this.found.set(file, findings);
+    this.current.add(file);
     const squiggles = findings.map(({ diagnostic: { range }, message, severity, fixes }) => ({
       from: offsetOf(file.view, range.start),
       to: offsetOf(file.view, range.end),
@@ -61,7 +65,7 @@ export class Findings {
   }
 
   private fix(file: OpenFile, version: number | undefined, { edit, command }: protocol.CodeAction): void {
-    if (this.client.workspace.getFile(file.uri)?.version !== version) return;
+    if (!this.current.has(file) || this.client.workspace.getFile(file.uri)?.version !== version) return;
     if (edit) this.files.apply(edit);
     if (command)
       this.client
@@ -74,17 +78,19 @@ export class Findings {
   focusFix(file: OpenFile): void {
     const line = file.view.state.doc.lineAt(file.view.state.selection.main.head).number;
     const first = (selector: string): HTMLElement | null => this.list.querySelector(selector);
-    (first(`[data-line="${line}"] .fix`) ?? first(".fix"))?.focus();
+    (first(`[data-file="${CSS.escape(file.uri)}"][data-line="${line}"] .fix`) ?? first(".fix"))?.focus();
   }
 
   /** Greys the list until the results of the new text are in. */
   markStale(): void {
+    this.current.clear();
     this.list.setAttribute("aria-busy", "true");
   }
 
   render(): void {
     const items = this.files.all.flatMap((file) => (this.found.get(file) ?? []).map((finding) => ({ file, finding })));
-    const isAnalysed = this.files.all.some((file) => this.found.has(file));
+    const models = this.files.all.filter(({ name }) => languageOf(name));
+    const isAnalysed = models.length > 0 && models.every((file) => this.current.has(file));
     this.list.setAttribute("aria-busy", String(!isAnalysed));
     fill(
       this.list,
@@ -105,7 +111,7 @@ export class Findings {
     const version = this.client.workspace.getFile(file.uri)?.version;
     return html(
       "article",
-      { class: `finding ${severity}`, "data-line": range.start.line + 1, "data-code": code },
+      { class: `finding ${severity}`, "data-file": file.uri, "data-line": range.start.line + 1, "data-code": code },
       html(
         "h2",
         {},

@@ -125,7 +125,10 @@ fn a_closed_output_ends_the_server_quietly() {
     let body = json!({ "jsonrpc": "2.0", "id": 1, "method": "initialize", "params": { "capabilities": {} } })
         .to_string();
     let mut input = server.stdin.take().unwrap();
-    write!(input, "Content-Length: {}\r\n\r\n{body}", body.len()).unwrap();
+    // Another test's child may hold the pipe open for a moment, so one answer is not enough.
+    while write!(input, "Content-Length: {}\r\n\r\n{body}", body.len()).is_ok() {
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
     let output = server.wait_with_output().unwrap();
     assert_eq!((output.status.code(), &output.stderr[..]), (Some(1), &b""[..]));
 }
