@@ -13,7 +13,7 @@ use wasm_bindgen_futures::{JsFuture, spawn_local};
 
 #[wasm_bindgen]
 extern "C" {
-    /// What JavaScript does for a server; see `ServerHost` in `wasm/js/server.ts`.
+    /// What JavaScript does for a server; see `ServerHost` in `wasm/js/worker.ts`.
     pub type ServerHost;
     #[wasm_bindgen(method)]
     fn send(this: &ServerHost, message: &str);

@@ -1,7 +1,6 @@
 //! What a host can ask of a model. Spans in the library need [`relocate`](super::relocate).
 
 use super::checks::history::History;
-
 use super::checks::{Checker, opener, report_halt};
 use super::machine::{Config, Fuel, Halt, Service, Tick};
 use super::program::Program;
@@ -10,6 +9,7 @@ use super::search::{self, Behaviour, Verdict};
 use super::syntax::tree::File;
 use crate::budget::{Budget, Limit};
 use crate::findings::Findings;
+use crate::hash::Set;
 use crate::num::Rat;
 use crate::source::{Source, Span};
 
@@ -39,10 +39,15 @@ pub fn load<'a>(files: &[&'a File<'a>], options: &Options) -> (Loaded<'a>, Findi
     diagnostics.sort_by(|a, b| (a.span, &a.message).cmp(&(b.span, &b.message)));
     diagnostics.dedup_by(|a, b| (a.span, &a.message) == (b.span, &b.message));
     let sources = files.iter().map(|file| file.source).collect();
-    (
-        Loaded { sources, options: options.clone(), program: model.program },
-        Findings { diagnostics, symbols: model.index.finish(), ..Findings::default() },
-    )
+    let applied: Set<Span> = model.applied.iter().map(|applied| applied.delta.name.span).collect();
+    let mut findings = Findings { diagnostics, symbols: model.index.finish(), ..Findings::default() };
+    let deltas = files.iter().flat_map(|file| &file.deltas).map(|delta| delta.name.span);
+    for unapplied in deltas.filter(|name| !applied.contains(name)) {
+        let detail = "its names and types are checked only in a product that applies it; \
+            choose one with `product` under `[abs]` in `servlens.toml`";
+        findings.hint(unapplied, "not applied", detail);
+    }
+    (Loaded { sources, options: options.clone(), program: model.program }, findings)
 }
 
 #[derive(Clone, Debug)]

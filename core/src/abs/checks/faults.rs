@@ -7,6 +7,7 @@ use crate::abs::machine::state::Wait;
 use crate::abs::machine::stuck::Stuck;
 use crate::abs::machine::{Event, Fault, FaultKind};
 use crate::abs::rules::{BLOCKED_FOREVER, FAILED_ASSERTION, FROZEN_CLOCK, GET_DEADLOCK, UNCAUGHT_EXCEPTION};
+use crate::budget::Limit;
 use crate::diagnostic::Diagnostic;
 use crate::wording::{count, quote};
 
@@ -14,16 +15,22 @@ impl Checker<'_, '_> {
     pub(crate) fn check_faults(&mut self) {
         let mut reported = Vec::new();
         for (&fault, schedule) in &self.behaviour.faults {
-            let Ok(replay) = Replay::of(self.program, self.config, schedule, self.budget, |_, _| false)
-            else {
-                continue;
-            };
-            // A trait's statement has one address in each class that uses it.
-            if let Some(found) = describe(fault, &replay, schedule.seed())
-                .filter(|found| !reported.contains(&(found.rule.code, found.span)))
-            {
-                reported.push((found.rule.code, found.span));
-                self.findings.report(found);
+            let replay = Replay::of(self.program, self.config, schedule, self.budget, |_, _| false);
+            match replay.ok().and_then(|replay| describe(fault, &replay, schedule.seed())) {
+                // A trait's statement has one address in each class that uses it.
+                Some(found) if reported.contains(&(found.rule.code, found.span)) => {}
+                Some(found) => {
+                    reported.push((found.rule.code, found.span));
+                    self.findings.report(found);
+                }
+                None => {
+                    let cause = Limit::Fixed("its schedule was not replayed to the end");
+                    self.findings.give_up(
+                        super::opener(self.program),
+                        cause,
+                        "a fault was seen, but cannot be shown",
+                    );
+                }
             }
         }
     }

@@ -337,3 +337,12 @@ fn the_fixes_for_signs_from_a_paper_give_valid_abs() {
         "module M; def Bool f(Bool x) = case x { _ => x && x || !x }; { await 2 >= -1 & True; }"
     );
 }
+
+#[test]
+fn a_delta_that_is_not_checked_says_so() {
+    let text = "module M; delta A; delta B; productline L; features F; delta A when F; product P(F);";
+    let options = Options { product: Some("P".to_owned()), ..Options::default() };
+    let hints = with_findings(text, &options, |_, findings| findings.hints);
+    let shown: Vec<_> = hints.iter().map(|hint| (&text[hint.span.bytes()], hint.label.as_str())).collect();
+    assert_eq!(shown, [("B", "not applied")]);
+}
