@@ -54,7 +54,9 @@ fn npm_package(crates: &str) -> Result<()> {
     npm_tool("tsc --project wasm").run()?;
     write_licences("wasm", crates)?;
     fs::copy("docs/npm.md", "wasm/README.md")?;
-    command("npm", &["pack", "--loglevel=error", "--workspace", "wasm", "--pack-destination", "dist"]).run()
+    command("npm", &["pack", "--loglevel=error", "--workspace", "wasm", "--pack-destination", "dist"])
+        .read()
+        .map(drop)
 }
 
 /// Gives the notices of all that it bundles.
