@@ -55,7 +55,9 @@ impl Findings {
 
     /// Records that an analysis stopped early. `undecided` says what is open and how far it got.
     pub fn give_up(&mut self, span: Span, limit: Limit, undecided: &str) {
-        self.limit = self.limit.filter(|_| limit != Limit::Work).or(Some(limit));
+        if self.limit.is_none() || limit == Limit::Work {
+            self.limit = Some(limit);
+        }
         let message = format!("{undecided}: {limit}");
         let mut diagnostic = Diagnostic::new(&INCOMPLETE_ANALYSIS, span, message);
         diagnostic.help = limit.remedy().map(str::to_owned);

@@ -41,11 +41,10 @@ pub enum ColumnUnit {
 
 impl ColumnUnit {
     fn length(self, text: &str) -> u32 {
-        let n_characters = text.chars().count();
         match self {
-            ColumnUnit::Utf8 => text.len() as u32,
-            ColumnUnit::Utf16 if n_characters < text.len() => text.encode_utf16().count() as u32,
-            _ => n_characters as u32,
+            ColumnUnit::Character => text.chars().count() as u32,
+            ColumnUnit::Utf16 if !text.is_ascii() => text.encode_utf16().count() as u32,
+            ColumnUnit::Utf8 | ColumnUnit::Utf16 => text.len() as u32,
         }
     }
 

@@ -101,18 +101,17 @@ impl System {
         is_eager: impl Fn(u32) -> bool,
     ) -> System {
         let last = model.managers.len();
-        let recipient = |message| model.recipient(message);
         let (mut inboxes, mut codes) = (vec![Vec::new(); last + 1], Vec::new());
         for message in 0..model.messages.len() {
-            codes.push(inboxes[recipient(message)].len());
-            inboxes[recipient(message)].push(message);
+            codes.push(inboxes[model.recipient(message)].len());
+            inboxes[model.recipient(message)].push(message);
         }
         let choices = |transitions: &mut dyn Iterator<Item = (Action, usize)>| {
             let moves = transitions.map(|(action, target)| {
                 let (effect, code) = match action {
                     Action::Begin => (Effect::Begin, 0),
                     Action::End => (Effect::End, 0),
-                    Action::Send(message) => (Effect::SendTo(recipient(message)), codes[message]),
+                    Action::Send(message) => (Effect::SendTo(model.recipient(message)), codes[message]),
                     Action::Receive(message) => (Effect::Receive, codes[message]),
                 };
                 Move { label: action.label(), target, code, effect, is_eager: is_eager(action.label()) }

@@ -84,15 +84,16 @@ fn plain_conflicts(
     span: Span,
     nets: Option<&[&Net]>,
 ) -> Vec<Diagnostic> {
-    let hopeless = |index: usize| {
-        let message = format!("{} cannot terminate with any partner", quote(&services[index].service));
+    let mut errors = Vec::new();
+    for (index, hopeless) in services.iter().enumerate().filter(|(_, summary)| summary.constraints.is_none())
+    {
+        let message = format!("{} cannot terminate with any partner", quote(&hopeless.service));
         let error = Diagnostic::new(&INCOMPATIBLE_SERVICES, span, message);
-        services[index].constraints.is_none().then(|| match nets {
+        errors.push(match nets {
             Some(nets) => error.label(nets[index].ending_span, "no run gets here"),
             None => error,
-        })
-    };
-    let mut errors: Vec<_> = (0..services.len()).filter_map(hopeless).collect();
+        });
+    }
     let ranges: Vec<_> = services.iter().map(Summary::ranges).collect();
     for channel in &wiring.channels {
         let [first, second] = channel.ends[..] else { continue };

@@ -171,10 +171,14 @@ impl<'d> Reader<'d, '_> {
         let Some(Name { text, span }) = written.filter(|written| !written.text.is_empty()) else { return };
         if text.split_once(',').map_or(text, |(_, number)| number) != default.to_string() {
             let message = format!("this is not standard PNML, so it counts as {default}");
-            let warning =
-                Diagnostic::new(&UNSUPPORTED_NET, span, message).help("write the number in a `text` element");
-            self.findings.report(Diagnostic { severity: Severity::Warning, ..warning });
+            self.warn(span, &message, "write the number in a `text` element");
         }
+    }
+
+    /// What is left unread here still leaves a net to analyse.
+    fn warn(&mut self, span: Span, message: &str, help: &str) {
+        let warning = Diagnostic::new(&UNSUPPORTED_NET, span, message).help(help);
+        self.findings.report(Diagnostic { severity: Severity::Warning, ..warning });
     }
 
     fn is_plain(&mut self, element: &'d Element<'d>) -> bool {
@@ -210,10 +214,8 @@ impl<'d> Reader<'d, '_> {
         self.tree.has_broken_marking |= tokens.is_none();
         self.pass_over(element.attribute("initialMarking"), 0);
         if let Some(own) = self.document.child(element, "finalMarking") {
-            let warning =
-                Diagnostic::new(&UNSUPPORTED_NET, own.tag_span, "a place's own final marking is not read")
-                    .help("list the place in a `marking` under `finalmarkings`");
-            self.findings.report(Diagnostic { severity: Severity::Warning, ..warning });
+            let help = "list the place in a `marking` under `finalmarkings`";
+            self.warn(own.tag_span, "a place's own final marking is not read", help);
         }
         if let (Some(Declaration { name, .. }), Some(weight @ 1..)) =
             (self.tree.declarations.get(n_before), tokens)
