@@ -75,7 +75,8 @@ export async function useEveryLanguage(context, page, host) {
     await line(page, /otherwise\ssplit/).waitFor();
     await squiggle.waitFor({ state: "detached" });
     await lens("Generate the controller").click();
-    await page.getByRole("button", { name: "TypeScript" }).click();
+    // A notification slides in, so a click can land beside its button.
+    await page.getByRole("button", { name: "TypeScript" }).press("Enter");
     await page.getByRole("treeitem", { name: /\.ts/ }).first().waitFor();
   });
 }
