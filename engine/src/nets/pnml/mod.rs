@@ -10,3 +10,5 @@ pub(super) use xml::{Document, span_of};
 
 /// Marks the `toolspecific` element that holds a final condition, which PNML has no words for.
 const TOOL: &str = "servlens";
+/// Tools spell it in both ways.
+const FINAL_MARKINGS: [&str; 2] = ["finalmarkings", "finalMarkings"];

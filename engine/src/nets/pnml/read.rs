@@ -1,7 +1,7 @@
 //! From PNML's elements to the tree that oWFN also gives. Unknown elements are passed over.
 
-use super::TOOL;
 use super::xml::{Document, Element};
+use super::{FINAL_MARKINGS, TOOL};
 use servlens_core::ilp::{Formula, Range};
 use servlens_core::nets::model::{EventKind, MOST_TOKENS};
 use servlens_core::nets::rules::UNSUPPORTED_NET;
@@ -14,7 +14,7 @@ use servlens_core::{Diagnostic, Findings, Severity, Span};
 use std::collections::HashMap;
 
 /// The loss of one of these may change a marking.
-const MARKING_TAGS: [&str; 5] = ["place", "initialMarking", "text", "marking", "finalmarkings"];
+const MARKING_TAGS: [&str; 4] = ["place", "initialMarking", "text", "marking"];
 /// References may lead to other references, but not for ever.
 const LONGEST_REFERENCE: usize = 64;
 
@@ -85,7 +85,7 @@ impl<'d> Reader<'d, '_> {
                 }));
                 return true;
             }
-            "finalmarkings" | "finalMarkings" => {
+            tag if FINAL_MARKINGS.contains(&tag) => {
                 self.tree.ending_span = element.tag_span;
                 if self.document.child(element, "place").is_some() {
                     self.marking(element);

@@ -2,6 +2,7 @@
 //!
 //! Elements lie in one list and know their children by index, so depth needs no recursion.
 
+use super::FINAL_MARKINGS;
 use quick_xml::Reader;
 use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
@@ -18,7 +19,7 @@ pub(in crate::nets) struct Document<'a> {
     elements: Vec<Element<'a>>,
     /// Without their delimiters.
     pub(super) comments: Vec<Span>,
-    /// The name of each tag that could not be read, and whether it lay among the final markings.
+    /// The name of each tag that could not be read, and whether it is or lay in the final markings.
     pub(super) lost: Vec<(&'a str, bool)>,
     /// The text ended inside an element.
     pub(super) is_cut_short: bool,
@@ -144,7 +145,8 @@ impl<'a> Builder<'a> {
     }
 
     fn lose(&mut self, tag: &'a str) {
-        let is_final = self.open.iter().any(|&open| self.document.elements[open].tag == "finalmarkings");
+        let around = self.open.iter().map(|&open| self.document.elements[open].tag);
+        let is_final = around.chain([tag]).any(|tag| FINAL_MARKINGS.contains(&tag));
         self.document.lost.push((tag, is_final));
     }
 

@@ -33,6 +33,16 @@ fn hints_stand_behind_the_ids_of_channels() {
 }
 
 #[test]
+fn damaged_final_markings_give_no_bounds_in_either_spelling() {
+    for damaged in ["<finalmarkings><x y=z/>", "<finalmarkings y=z/><finalmarkings>"] {
+        let text = MODULE.replace("<finalmarkings>", damaged);
+        for text in [text.replace("finalmarkings", "finalMarkings"), text] {
+            assert_eq!(hints(&pnml(&text)), [""; 0], "{damaged}");
+        }
+    }
+}
+
+#[test]
 fn one_slip_gives_one_error_at_its_place() {
     for (right, wrong, expected) in [
         (r#"target="done""#, r#"target="doen""#, "unknown-name doen"),
