@@ -5,6 +5,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde_json::Value;
 use servlens_core::budget::Unattended;
 use servlens_engine::abs::{self, StarvationOptions};
+use servlens_engine::editor::KEYSTROKE_WORK;
 use servlens_engine::{CheckOptions, Disk, Failure, Options, Request, Workspace};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -96,7 +97,8 @@ fn best_of<T>(n_runs: usize, mut work: impl FnMut() -> T) -> (Duration, T) {
 }
 
 fn keystrokes(bench: &Bench) -> Result<()> {
-    let (workspace, options) = (Workspace::on(Disk), Options { work: Some(200_000), ..Options::default() });
+    let (workspace, options) =
+        (Workspace::on(Disk), Options { work: Some(KEYSTROKE_WORK), ..Options::default() });
     let request = Request { workspace: &workspace, options: &options, host: &Unattended };
     let mut rows = Vec::new();
     for model in ["cases/abs/midnight.abs", NEW_YEARS_EVE, LARGE_MODEL] {

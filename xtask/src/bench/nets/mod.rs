@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use servlens_core::budget::Unattended;
 use servlens_core::nets::{disjuncts::disjuncts, resolve::resolve, syntax};
 use servlens_core::{Budget, Findings, Source};
+use servlens_engine::editor::KEYSTROKE_WORK;
 use servlens_engine::nets::{ProfileOptions, profile};
 use servlens_engine::{CheckOptions, Disk, Language, Options, Request, Workspace};
 use std::path::{Path, PathBuf};
@@ -109,7 +110,7 @@ fn corpus_times(bench: &Bench, disk: &Workspace, paths: &[PathBuf]) -> Result<()
     for path in paths {
         workspace.set(servlens_engine::SourceFile::new(path, disk.read(path)?.text.clone()));
     }
-    let first_pass = Options { work_at_most: Some(200_000), ..Options::default() };
+    let first_pass = Options { work_at_most: Some(KEYSTROKE_WORK), ..Options::default() };
     let in_process = |options: &Options, work: &dyn Fn(Request<'_>, &Path)| -> Vec<Duration> {
         let time = |path: &PathBuf| {
             let start = Instant::now();
