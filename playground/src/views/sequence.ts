@@ -40,6 +40,7 @@ interface CoordinationPicture {
 
 const ROW_HEIGHT = 25;
 const HEAD_HEIGHT = 38;
+const WORDS_MARGIN = 9;
 const MOST_STATES_DRAWN = 24;
 const MOST_TRANSITIONS_DRAWN = 60;
 const MOST_AUTOMATA_DRAWN = 16;
@@ -120,7 +121,9 @@ function replay(
   columns.splice(Math.ceil(columns.length / 2), 0, ...acting.filter((index) => participants[index]?.is_controller));
   const spacing = Math.max(120, ...steps.map(({ message }) => widthOf(message ?? "") + 75));
   const xOf = (participant: number): number => (columns.indexOf(participant) + 0.5) * spacing;
-  const [width, height] = [(columns.length + 0.2) * spacing, HEAD_HEIGHT + (steps.length + 0.5) * ROW_HEIGHT];
+  const wordEnds = steps.map((step) => xOf(step.actor) + 2 * WORDS_MARGIN + widthOf(localWords(step)));
+  const width = Math.max(columns.length * spacing, ...wordEnds);
+  const height = HEAD_HEIGHT + (steps.length + 0.5) * ROW_HEIGHT;
 
   const lifelines = columns.map((index) => {
     const [x, name] = [xOf(index), participants[index]?.name ?? ""];
@@ -198,7 +201,13 @@ function buffer(x: number, messages: readonly string[]): Child {
     );
 }
 
-function action({ actor, kind, message, peer }: Step, xOf: (participant: number) => number): Child {
+/** What stands beside the line, for a step that has no arrow. */
+function localWords({ kind, message }: Step): string {
+  return { begin: "period begins", end: "period ends", receive: shorten(`takes ${message ?? ""}`), send: "" }[kind];
+}
+
+function action(step: Step, xOf: (participant: number) => number): Child {
+  const { actor, kind, message, peer } = step;
   const x = xOf(actor);
   if (kind === "send" && peer !== null) {
     const [end, direction] = [xOf(peer), Math.sign(xOf(peer) - x)];
@@ -211,10 +220,9 @@ function action({ actor, kind, message, peer }: Step, xOf: (participant: number)
       label,
     );
   }
-  const words = kind === "begin" ? "period begins" : kind === "end" ? "period ends" : `takes ${shorten(message ?? "")}`;
   const mark =
     kind === "receive"
       ? svg("circle", { cx: x, cy: -3, r: 3.5 })
       : svg("rect", { x: x - 4, y: -4, width: 8, height: 2 });
-  return svg("g", { class: "local" }, mark, svg("text", { x: x + 9, y: -3 }, words));
+  return svg("g", { class: "local" }, mark, svg("text", { x: x + WORDS_MARGIN, y: -3 }, localWords(step)));
 }
