@@ -31,6 +31,18 @@ test("each paper's example has a finding and a picture, and its mended form has 
   }
 });
 
+test("a model needs no other language's code", async (context) => {
+  for (const name of ["nets/coffee.owfn", "abs/midnight.abs", "coord/one-failure.coord", "dnet/garages.dnet"]) {
+    const page = await visit(context, "about:blank");
+    const fetched = new Set();
+    page.context().on("request", (request) => fetched.add(request.url().match(/\/([a-z]+)-[^/]+\.wasm$/)?.[1]));
+    await page.goto(link({ [name.split("/")[1]]: example(name) }));
+    await page.locator("#findings .finding").first().waitFor();
+    await picture(page).locator("svg").first().waitFor();
+    assert.deepEqual([...fetched].filter(Boolean).sort(), ["base", "server", name.split("/")[0]].sort());
+  }
+});
+
 test("the token game replays a counterexample, and is linked to the source both ways", async (context) => {
   const page = await open(context, "nets/coffee.owfn");
   await button(page, "Replay the counterexample").click();
@@ -55,7 +67,7 @@ function repeatFindingsWhileBalancing() {
   const post = Worker.prototype.postMessage;
   let repeat;
   Worker.prototype.postMessage = function (message) {
-    if (message.kind === "module") {
+    if (message.kind === "code") {
       this.addEventListener("message", ({ data }) => {
         if (data.text?.includes("publishDiagnostics")) repeat = () => this.onmessage({ data });
       });
@@ -82,6 +94,17 @@ test("the sequence chart shows the buffers at each step", async (context) => {
   await picture(page).locator(".step").first().click();
   assert.deepEqual(await buffered(), ["app_failure"]);
   assert.match(await activeLine(page), /up -> down : failure!/);
+});
+
+test("the sequence chart has room for the words at its last line", async (context) => {
+  const manager = "manager m { initial up  up -> down : a_failure_with_a_name_that_is_very_long! }";
+  const rules = "coordinate (m_a_failure_with_a_name_that_is_very_long? ->)*";
+  for (const text of [`${manager}\n${rules}`, `${manager}\n${rules}`.replaceAll(/a_fail\w+/g, "a")]) {
+    const page = await visit(context, link({ "a.coord": text }));
+    const chart = picture(page).locator("svg", { has: page.locator(".step") });
+    const overhang = await chart.evaluate((svg) => svg.getBBox().x + svg.getBBox().width - svg.viewBox.baseVal.width);
+    assert.ok(overhang <= 0.01, `${overhang} units are cut off`);
+  }
 });
 
 test("one explanation at a time is picked out", async (context) => {

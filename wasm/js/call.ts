@@ -1,7 +1,8 @@
 // Runs one command in this thread.
 
 import instantiate, { Files as NativeFiles, __wbg_reset_state, decode } from "../generated/servlens.js";
-import { compileModule } from "./module.js";
+import { BASE, PartNeeded, addSources } from "./link.js";
+import { findSources } from "./module.js";
 import type { Files, Options } from "./types/common.js";
 
 /** A call that the command line would refuse with exit status 2. A broken model is a result instead. */
@@ -11,15 +12,16 @@ export class ServlensError extends Error {
 
 let instance: Promise<unknown> | undefined;
 
-async function inInstance<T>(work: () => T): Promise<T> {
-  const module = await compileModule();
-  await (instance ??= instantiate({ module_or_path: module }));
+async function inInstance<T>(work: () => T, needed = BASE): Promise<T> {
+  const base = await addSources(await findSources([BASE, needed]));
+  await (instance ??= instantiate({ module_or_path: base }));
   try {
     return work();
   } catch (error) {
     if (typeof error === "string") throw new ServlensError(error);
     // A trap leaves the instance's memory in no known state.
     __wbg_reset_state();
+    if (error instanceof PartNeeded) return inInstance(work, error.part);
     throw error;
   }
 }

@@ -1,8 +1,10 @@
 // What passes between `server.ts` and its workers.
 
-/** Every worker first gets the module. One then serves the protocol; the others run its long jobs. */
+import type { Sources } from "./link.js";
+
+/** Every worker first gets the code. One then serves the protocol; the others run its long jobs. */
 export type ToWorker =
-  | { kind: "module"; module: WebAssembly.Module }
+  | { kind: "code"; sources: Sources }
   | { kind: "protocol"; text: string }
   | { kind: "run"; id: number; job: string }
   | JobEvent;

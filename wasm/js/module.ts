@@ -1,23 +1,39 @@
-// Finds and compiles the WebAssembly module, once.
+// Finds and compiles the WebAssembly files, each once.
 
+import type { Sources } from "./link.js";
 import { isNode, nodeModule } from "./platform.js";
 
-let compiled: Promise<WebAssembly.Module> | undefined;
+/** In the order of `xtask/bindgen/src/homes.rs`. Bundlers recognise exactly this spelling. */
+const ADDRESSES = {
+  "base.wasm": () => new URL("../generated/base.wasm", import.meta.url),
+  "server.wasm": () => new URL("../generated/server.wasm", import.meta.url),
+  "nets.wasm": () => new URL("../generated/nets.wasm", import.meta.url),
+  "abs.wasm": () => new URL("../generated/abs.wasm", import.meta.url),
+  "coord.wasm": () => new URL("../generated/coord.wasm", import.meta.url),
+  "dnet.wasm": () => new URL("../generated/dnet.wasm", import.meta.url),
+};
+export const FILES = Object.keys(ADDRESSES);
 
-export function compileModule(): Promise<WebAssembly.Module> {
-  // A failed download is tried again by the next call.
-  compiled ??= compile().catch((error: unknown) => {
-    compiled = undefined;
-    throw error;
-  });
-  return compiled;
+const compiled = new Map<string, Promise<WebAssembly.Module>>();
+
+/** Compiles the wanted files, and leaves the others until they are used. */
+export function findSources(wanted: readonly number[]): Promise<Sources> {
+  const urls = Object.values(ADDRESSES).map((address) => address());
+  return Promise.all(urls.map(async (url, index) => (wanted.includes(index) ? compileOnce(url) : url.href)));
 }
 
-async function compile(): Promise<WebAssembly.Module> {
-  const url = new URL("../generated/servlens_bg.wasm", import.meta.url);
+function compileOnce(url: URL): Promise<WebAssembly.Module> {
+  const module = compiled.get(url.href) ?? compile(url);
+  compiled.set(url.href, module);
+  // A failed download is tried again by the next call.
+  module.catch(() => compiled.delete(url.href));
+  return module;
+}
+
+async function compile(url: URL): Promise<WebAssembly.Module> {
   if (isNode && url.protocol === "file:") {
-    const { readFile } = await nodeModule("node:fs/promises");
-    return WebAssembly.compile(new Uint8Array(await readFile(url)));
+    const { promises } = await nodeModule("node:fs");
+    return WebAssembly.compile(new Uint8Array(await promises.readFile(url)));
   }
   const response = await fetch(url);
   if (!response.ok) throw new Error(`cannot load ${url.href}: status ${response.status}`);

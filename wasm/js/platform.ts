@@ -3,7 +3,7 @@
 export const isNode = typeof process === "object" && typeof process.versions?.node === "string";
 
 interface NodeModules {
-  "node:fs/promises": typeof import("node:fs/promises");
+  "node:fs": typeof import("node:fs");
   "node:worker_threads": typeof import("node:worker_threads");
 }
 

@@ -1,8 +1,9 @@
 // The language server in workers. One answers the protocol and makes the short pass after each edit.
 // Long analyses run in others, which are simply ended when an edit makes them stale.
 
+import { BASE, SERVER, type Sources } from "./link.js";
 import type { FromWorker, ToWorker } from "./messages.js";
-import { compileModule } from "./module.js";
+import { FILES, findSources } from "./module.js";
 import { isNode, listen, nodeModule } from "./platform.js";
 
 /** A browser's `Worker` or one of `node:worker_threads`. */
@@ -18,8 +19,8 @@ export interface LanguageServerOptions {
   onCrash?: (cause: string) => void;
   /** Starts a worker on the script `servlens/worker`, where the package cannot find it by itself. */
   startWorker?: () => AnyWorker;
-  /** The compiled `servlens/servlens.wasm`, likewise. */
-  module?: WebAssembly.Module;
+  /** Reads one of the files `servlens/*.wasm` by its name, likewise. */
+  readWasm?: (name: string) => Promise<BufferSource>;
 }
 
 export interface LanguageServer {
@@ -37,6 +38,11 @@ async function defaultStarter(): Promise<() => AnyWorker> {
   return () => new threads.Worker(new URL(script, import.meta.url), { execArgv: [] });
 }
 
+function loadSources({ readWasm }: LanguageServerOptions): Promise<Sources> {
+  if (!readWasm) return findSources([BASE, SERVER]);
+  return Promise.all(FILES.map(async (name) => WebAssembly.compile(await readWasm(name))));
+}
+
 interface Envelope {
   id?: number | string;
   method?: string;
@@ -51,7 +57,7 @@ function envelope(text: string): Envelope {
 }
 
 export async function startLanguageServer(options: LanguageServerOptions): Promise<LanguageServer> {
-  const module = options.module ?? (await compileModule());
+  const sources = await loadSources(options);
   const startWorker = options.startWorker ?? (await defaultStarter());
   const workers = new Set<AnyWorker>();
   const busy = new Map<number, AnyWorker>();
@@ -67,7 +73,7 @@ export async function startLanguageServer(options: LanguageServerOptions): Promi
     const deliver = (message: FromWorker): void => void (workers.has(worker) && handle(message, worker));
     listen(worker, deliver, (cause) => deliver({ kind: "crashed", cause }));
     workers.add(worker);
-    post(worker, { kind: "module", module });
+    post(worker, { kind: "code", sources });
     return worker;
   }
 

@@ -1,6 +1,7 @@
 // The script of every worker that `startLanguageServer` starts.
 
 import instantiate, { Server, runJob } from "../generated/servlens.js";
+import { addSources } from "./link.js";
 import type { FromWorker, JobEvent, ToWorker } from "./messages.js";
 import { isNode, listen, nodeModule } from "./platform.js";
 
@@ -47,8 +48,8 @@ function serve(port: Port): void {
 
   function handle(message: ToWorker): unknown {
     switch (message.kind) {
-      case "module":
-        return instantiate({ module_or_path: message.module });
+      case "code":
+        return addSources(message.sources).then((base) => instantiate({ module_or_path: base }));
       case "protocol":
         return (server ??= new Server(host)).receive(message.text);
       case "run": {

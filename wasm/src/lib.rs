@@ -1,7 +1,10 @@
 //! The WebAssembly module. Only JSON texts cross its border; `wasm/js` gives them their types.
 
+mod parts;
 mod progress;
 mod server;
+
+pub use parts::require_part;
 
 use js_sys::{Function, Uint8Array};
 use servlens_engine::{Call, SourceFile, Workspace};

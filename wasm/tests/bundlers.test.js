@@ -10,13 +10,22 @@ import { example, installedProject, launchBrowser, serve } from "./support.js";
 const project = installedProject();
 const browser = await launchBrowser();
 
+// The page itself fetches the parts for two languages, and the server's worker that for a third.
 const page = (specifier) => `<!doctype html><script type="module">
   import { check, startLanguageServer } from "${specifier}";
-  const { diagnostics } = await check({ "a.abs": ${JSON.stringify(example("abs/midnight.abs"))} });
+  XMLHttpRequest.prototype.open = () => (document.title = "the page waits for a download");
+  const { diagnostics } = await check(${JSON.stringify({ "a.abs": example("abs/midnight.abs"), "b.owfn": example("nets/coffee.owfn") })});
   const server = await startLanguageServer({
-    onMessage: (text) => (document.title = diagnostics[0].code + " " + JSON.parse(text).result.serverInfo.name),
+    onMessage(text) {
+      const published = JSON.parse(text).params?.diagnostics;
+      if (published) document.title = [...new Set([...diagnostics, ...published].map(({ code }) => code))].join(" ");
+    },
   });
-  server.send(JSON.stringify({ jsonrpc: "2.0", id: 1, method: "initialize", params: { capabilities: {} } }));
+  const send = (message) => server.send(JSON.stringify({ jsonrpc: "2.0", ...message }));
+  send({ id: 1, method: "initialize", params: { capabilities: {} } });
+  const text = ${JSON.stringify(example("coord/one-failure.coord"))};
+  const textDocument = { uri: "file:///c.coord", languageId: "coord", version: 1, text };
+  send({ method: "textDocument/didOpen", params: { textDocument } });
 </script>`;
 writeFileSync(path.join(project, "index.html"), page("servlens"));
 writeFileSync(path.join(project, "plain.html"), page("./node_modules/servlens/dist/index.js"));
@@ -25,7 +34,7 @@ async function assertWorksAt(address) {
   const tab = await browser.newPage();
   await tab.goto(address);
   await tab.waitForFunction(() => document.title !== "");
-  assert.equal(await tab.title(), "starvation servlens");
+  assert.equal(await tab.title(), "starvation violated-requirement unmatched-period");
   await tab.close();
 }
 

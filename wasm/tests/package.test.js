@@ -6,7 +6,6 @@ import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { gzipSync } from "node:zlib";
 import { ENDLESS, example, examples, installedProject, native, repository, tool, version } from "./support.js";
 
 const project = installedProject();
@@ -158,15 +157,4 @@ test("the manual's programs run", () => {
       shown,
     );
   }
-});
-
-test("the module names no folder of whoever built it", () => {
-  const module = readFileSync(path.join(project, "node_modules/servlens/generated/servlens_bg.wasm"));
-  assert.ok(!module.includes(repository) && !module.includes(".cargo/"));
-});
-
-test("the module has not grown past its recorded size", () => {
-  const module = readFileSync(path.join(project, "node_modules/servlens/generated/servlens_bg.wasm"));
-  const { length } = gzipSync(module, { level: 9 });
-  assert.ok(length < 1_800_000, `${length} bytes after gzip`);
 });

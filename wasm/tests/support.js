@@ -8,6 +8,7 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { after } from "node:test";
 import { fileURLToPath } from "node:url";
+import { gzipSync } from "node:zlib";
 import { chromium } from "playwright-core";
 
 export const repository = fileURLToPath(new URL("../..", import.meta.url));
@@ -15,6 +16,11 @@ export const { version } = JSON.parse(readFileSync(path.join(repository, "wasm/p
 export const native = process.env.SERVLENS ?? assert.fail("run these tests with `cargo xtask test web`");
 export const tool = (name) => path.join(repository, "node_modules/.bin", name);
 export const example = (name) => readFileSync(path.join(repository, "examples", name), "utf8");
+
+export const LANGUAGE_PARTS = ["nets", "abs", "coord", "dnet"];
+export const readPart = (name) => readFileSync(new URL(import.meta.resolve(`servlens/${name}.wasm`)));
+export const downloadSize = (parts) =>
+  parts.reduce((sum, part) => sum + gzipSync(readPart(part), { level: 9 }).length, 0);
 
 /** It never starves, and has a new state in every round, so no search of it ends. */
 export const ENDLESS = `class Counter {

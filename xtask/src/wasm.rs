@@ -1,4 +1,4 @@
-//! `cargo xtask wasm`: the WebAssembly module and its bindings, in `wasm/generated`.
+//! `cargo xtask wasm`: the WebAssembly module's files and its bindings, in `wasm/generated`.
 
 use crate::shell::{Run, command, repository, target_folder};
 use crate::tools;
@@ -10,6 +10,15 @@ use std::time::{Duration, Instant};
 const TARGET: &str = "wasm32-unknown-unknown";
 /// As much as a native main thread has, so that both take the same models.
 const STACK_BYTES: usize = 8 << 20;
+const FLAGS: [&str; 4] = [
+    // Splitting goes by names, and these include the type arguments.
+    "-Csymbol-mangling-version=v0",
+    // This keeps a language's large functions out of their callers in the base.
+    "-Cllvm-args=-inline-max-stacksize=64",
+    // Less inlining than is usual takes a tenth off the languages' parts, for about as much speed.
+    "-Cllvm-args=-inlinedefault-threshold=100",
+    "-Cllvm-args=-inlinehint-threshold=200",
+];
 const RUSTUP_PATIENCE: Duration = Duration::from_secs(45);
 
 pub(crate) fn build() -> Result<()> {
@@ -26,6 +35,7 @@ pub(crate) fn build() -> Result<()> {
     let private = [cargo_home.unwrap_or_default().join("registry/src"), repository().to_owned()];
     let mut flags = private.map(|folder| format!("--remap-path-prefix={}=", folder.display())).to_vec();
     flags.push(format!("-Clink-arg=-zstack-size={STACK_BYTES}"));
+    flags.extend(FLAGS.map(str::to_owned));
     cargo.env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"));
     if !has_target()? && (debian_compiler_wrapper().exists() || !rustup_adds_target()) {
         use_debian_compiler(&mut cargo)?;

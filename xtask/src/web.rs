@@ -4,7 +4,7 @@ use crate::shell::{Run, command, repository, target_folder};
 use crate::{tools, wasm};
 use anyhow::{Context, Result};
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -14,6 +14,12 @@ const EXTENSION: &str = "editors/vscode";
 fn npm_tool(words: &str) -> Command {
     let words: Vec<&str> = words.split(' ').collect();
     command(repository().join("node_modules/.bin").join(words[0]), &words[1..])
+}
+
+fn files_ending_in(folder: &str, ending: &str) -> Result<Vec<PathBuf>> {
+    let mut paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+    paths.retain(|path| path.to_string_lossy().ends_with(ending));
+    Ok(paths)
 }
 
 /// Writes `dist/`.
@@ -89,7 +95,9 @@ fn extension(notices: &str) -> Result<()> {
     let out = Path::new(EXTENSION).join("out");
     command("node", &["write-languages.cjs", "languages"]).current_dir(&out).run()?;
     fs::remove_file(out.join("write-languages.cjs"))?;
-    fs::copy("wasm/generated/servlens_bg.wasm", out.join("servlens.wasm"))?;
+    for module in files_ending_in("wasm/generated", ".wasm")? {
+        fs::copy(&module, out.join(module.strip_prefix("wasm/generated")?))?;
+    }
     let client_licence = fs::read_to_string("node_modules/vscode-languageclient/License.txt")
         .context("the client's licence")?;
     write_licences(EXTENSION, &format!("{notices}\n## vscode-languageclient\n\n{client_licence}"))?;
@@ -113,8 +121,7 @@ pub(crate) fn test(servlens: &Path) -> Result<()> {
     npm_tool("eslint --max-warnings 0").run()?;
     let mut node = node_tests(servlens)?;
     for folder in ["wasm/tests", "playground/tests", "editors/vscode/tests"] {
-        let paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
-        node.args(paths.iter().filter(|path| path.to_string_lossy().ends_with(".test.js")));
+        node.args(files_ending_in(folder, ".test.js")?);
     }
     node.run()
 }
@@ -145,6 +152,6 @@ fn node_with_browser(servlens: &Path) -> Result<Command> {
 /// Prints the module's size, its time beside the native binary's, and the playground's start.
 pub(crate) fn bench(servlens: &Path, data: &Path) -> Result<()> {
     dist()?;
-    command("node", &["wasm/bench.js"]).args([servlens, data]).run()?;
+    node_with_browser(servlens)?.arg("wasm/bench.js").arg(data).run()?;
     node_with_browser(servlens)?.arg("playground/bench.js").run()
 }

@@ -8,10 +8,10 @@ export async function startBuiltInServer(
   extension: vscode.Uri,
   startWorker: NonNullable<LanguageServerOptions["startWorker"]>,
 ): Promise<MessageTransports> {
-  const bytes = await vscode.workspace.fs.readFile(vscode.Uri.joinPath(extension, "out/servlens.wasm"));
   const [received, closed] = [new Emitter<Message>(), new Emitter<void>()];
   const server = await startLanguageServer({
-    module: await WebAssembly.compile(new Uint8Array(bytes)),
+    readWasm: async (name) =>
+      new Uint8Array(await vscode.workspace.fs.readFile(vscode.Uri.joinPath(extension, "out", name))),
     startWorker,
     onMessage: (text) => void received.fire(JSON.parse(text) as Message),
     // The client restarts a server whose connection closes.
