@@ -1,5 +1,6 @@
 //! The WebAssembly module. Only JSON texts cross its border; `wasm/js` gives them their types.
 
+mod allocator;
 mod parts;
 mod progress;
 mod server;

@@ -44,7 +44,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         for seed in Workspace::on(Disk).walk(Path::new("examples"), &is_seed)? {
             std::fs::copy(&seed, corpus.join(seed.file_name().unwrap_or_default()))?;
         }
-        // No code here is unsafe, so a sanitizer would add nothing but the need for a nightly compiler.
+        // No fuzzed code is unsafe, so a sanitizer would add nothing but the need for a nightly compiler.
         let mut fuzzer =
             command(&cargo_fuzz, &["run", name, "--sanitizer=none", "--codegen-units=8", "--target-dir"]);
         fuzzer.arg(target_folder().join("fuzz")).args(["--", "-timeout=20", "-max_len=6000"]);
