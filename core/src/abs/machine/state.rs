@@ -247,9 +247,11 @@ impl Thread {
 
     /// Each frame, outermost first, with its slots and operands.
     pub(crate) fn frames(&self) -> impl Iterator<Item = (Frame, &[Value])> {
-        let frames = || self.callers.iter().chain([&self.frame]);
-        let ends = frames().skip(1).map(|frame| frame.base as usize).chain([self.stack.len()]);
-        frames().zip(ends).map(|(frame, end)| (*frame, &self.stack[frame.base as usize..end]))
+        let at = |depth: usize| *self.callers.get(depth).unwrap_or(&self.frame);
+        (0..self.callers.len() + 1).map(move |depth| {
+            let end = if depth < self.callers.len() { at(depth + 1).base as usize } else { self.stack.len() };
+            (at(depth), &self.stack[at(depth).base as usize..end])
+        })
     }
 }
 

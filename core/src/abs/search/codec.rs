@@ -136,6 +136,8 @@ impl<'p> Codec<'p> {
         }
     }
 
+    /// Most values have their number already, and the test for that must stay small enough to inline.
+    #[inline(never)]
     fn intern_new(&mut self, value: &Value, fuel: &mut Fuel<'_, '_>) -> Result<(), Limit> {
         let is_new = |value: &&Value| interned_cell(value).is_some_and(|cell| cell.get() == 0);
         let mut pending = vec![value];
