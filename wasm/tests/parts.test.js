@@ -31,6 +31,11 @@ for (const part of LANGUAGE_PARTS) {
   });
 }
 
+test("all the files together have not grown past their recorded size", () => {
+  const size = downloadSize(ALL_PARTS);
+  assert.ok(size < 1_800_000, `${size} bytes after gzip`);
+});
+
 test("a part that cannot be read is an error with its name, and is tried again", () => {
   const program = `const attempt = () => check(files, { paths: ["abs/midnight.abs"] });
     await attempt().catch((error) => console.log(error.message));
